@@ -1,0 +1,1 @@
+"""Proved signs of steady-state sensitivities in SBML models."""

@@ -1,0 +1,1 @@
+"""Expressions, and proofs of their signs."""

@@ -1,0 +1,291 @@
+"""Immutable expression trees in exact numbers.
+
+Equal expressions are one object, so comparing and caching cost nothing, and rules inlined into
+rules stay small. The constructors only flatten and collect; real algebra is left to FLINT
+(``polynomial``) and sympy (``limits``).
+
+>>> x, k = symbol("x"), symbol("k")
+>>> mul(k, x, x, power(x, MINUS_ONE)) is mul(x, k)
+True
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from fractions import Fraction
+from operator import attrgetter
+from typing import Any
+from weakref import WeakValueDictionary
+from zlib import crc32
+
+from sbmlsign.errors import NotApplicableError
+
+Number = int | Fraction
+
+MAX_DEPTH = 150
+MAX_BITS = 20_000
+
+
+class UndefinedError(NotApplicableError):
+    """An expression has no value, as after a division by zero."""
+
+
+class Expr:
+    """A node: ``op`` is ``num``, ``sym``, ``+``, ``*``, ``^`` or the name of a function.
+
+    ``value`` is the number or the name of a leaf, and ``symbols`` the names that occur below.
+    ``order`` sorts the terms of sums and products alike in every process.
+    """
+
+    __slots__ = ("__weakref__", "args", "depth", "op", "order", "symbols", "value")
+    op: str
+    args: tuple[Expr, ...]
+    value: Any
+    symbols: frozenset[str]
+    depth: int
+    order: int
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _node, (self.op, self.args, self.value)
+
+    def __neg__(self) -> Expr:
+        return mul(MINUS_ONE, self)
+
+    def __sub__(self, other: Expr) -> Expr:
+        return add(self, -other)
+
+    def __truediv__(self, other: Expr) -> Expr:
+        return mul(self, power(other, MINUS_ONE))
+
+
+_NODES: WeakValueDictionary[tuple[Any, ...], Expr] = WeakValueDictionary()
+_NO_SYMBOLS: frozenset[str] = frozenset()
+_by_order = attrgetter("order")
+
+
+def _node(op: str, args: tuple[Expr, ...], value: Any = None) -> Expr:
+    key = (op, args, value)
+    node = _NODES.get(key)
+    if node is None:
+        node = Expr()
+        node.op, node.args, node.value = key
+        if args:
+            node.symbols = _NO_SYMBOLS.union(*[arg.symbols for arg in args])
+            node.depth = 1 + max([arg.depth for arg in args])
+            node.order = hash((crc32(op.encode()), *[arg.order for arg in args]))
+            if node.depth > MAX_DEPTH:
+                raise NotApplicableError(f"a formula is nested more than {MAX_DEPTH} levels deep")
+        elif op == "num":
+            node.symbols, node.depth = _NO_SYMBOLS, 0
+            node.order = hash((abs(value), value < 0))
+        else:
+            node.symbols, node.depth = frozenset((value,)) if op == "sym" else _NO_SYMBOLS, 0
+            node.order = crc32(ascii((op, value)).encode())
+        _NODES[key] = node
+    return node
+
+
+def number(value: Number) -> Expr:
+    if type(value) is not int and value.denominator == 1:
+        value = value.numerator
+    if _bits(value) > MAX_BITS:
+        raise NotApplicableError(f"a formula holds a number of more than {MAX_BITS} bits")
+    return _node("num", (), value)
+
+
+def _bits(value: Number) -> int:
+    return max(value.numerator.bit_length(), value.denominator.bit_length())
+
+
+def exact(value: float) -> Number:
+    """The decimal number that a finite float was written as.
+
+    >>> exact(0.1)
+    Fraction(1, 10)
+    """
+    return int(value) if abs(value) < 1e15 and value == int(value) else Fraction(repr(value))
+
+
+def symbol(name: str) -> Expr:
+    return _node("sym", (), name)
+
+
+ZERO, ONE, MINUS_ONE, HALF = number(0), number(1), number(-1), number(Fraction(1, 2))
+#: No SBML id can be spelt like this.
+TIME = symbol("<time>")
+PI, INFINITY, NAN = _node("pi", ()), _node("inf", ()), _node("nan", ())
+
+
+def coefficient(term: Expr) -> tuple[Number, Expr]:
+    """Split a term into its numeric factor and the rest."""
+    if term.op == "num":
+        return term.value, ONE
+    if term.op == "*" and term.args[0].op == "num":
+        rest = term.args[1:]
+        return term.args[0].value, rest[0] if len(rest) == 1 else _node("*", rest)
+    return 1, term
+
+
+def summands(expr: Expr) -> tuple[Expr, ...]:
+    return expr.args if expr.op == "+" else (expr,)
+
+
+def factors(expr: Expr) -> tuple[Expr, ...]:
+    return expr.args if expr.op == "*" else (expr,)
+
+
+def scaled(factor: Number, expr: Expr) -> Expr:
+    return expr if factor == 1 else mul(number(factor), expr)
+
+
+def add(*terms: Expr) -> Expr:
+    collected: dict[Expr, tuple[Number, Expr | None]] = {}
+    for term in terms:
+        for part in summands(term):
+            weight, rest = coefficient(part)
+            earlier = collected.get(rest)
+            collected[rest] = (earlier[0] + weight, None) if earlier else (weight, part)
+    parts = [part or scaled(weight, rest) for rest, (weight, part) in collected.items() if weight]
+    if len(parts) < 2:
+        return parts[0] if parts else ZERO
+    return _node("+", tuple(sorted(parts, key=_by_order)))
+
+
+def mul(*terms: Expr) -> Expr:
+    weight: Number = 1
+    collected: dict[Expr, Expr] = {}
+    for term in terms:
+        for part in factors(term):
+            if part.op == "num":
+                weight = part.value if weight == 1 else weight * part.value
+                continue
+            base = part.args[0] if part.op == "^" else part
+            earlier = collected.get(base)
+            if earlier is not None:
+                part = power(base, add(_exponent(earlier), _exponent(part)))
+                others = [p for b, p in collected.items() if b is not base]
+                if part.op in ("num", "*") or (part.args[0] if part.op == "^" else part) is not base:
+                    merged = mul(number(weight), part, *others)
+                    weight, rest = coefficient(merged)
+                    collected = {
+                        (p.args[0] if p.op == "^" else p): p for p in factors(rest) if p is not ONE
+                    }
+                    continue
+            collected[base] = part
+    if not weight:
+        return ZERO
+    parts = sorted(collected.values(), key=_by_order)
+    if weight != 1 or not parts:
+        if len(parts) == 1 and parts[0].op == "+":
+            return add(*[scaled(weight, part) for part in parts[0].args])
+        parts.insert(0, number(weight))
+    return parts[0] if len(parts) == 1 else _node("*", tuple(parts))
+
+
+def _exponent(factor: Expr) -> Expr:
+    return factor.args[1] if factor.op == "^" else ONE
+
+
+def is_integer(expr: Expr) -> bool:
+    return expr.op == "num" and type(expr.value) is int
+
+
+def power(base: Expr, exponent: Expr) -> Expr:
+    if exponent is ONE:
+        return base
+    if exponent is ZERO or base is ONE:
+        return ONE
+    if base is ZERO and exponent.op == "num":
+        if exponent.value < 0:
+            raise UndefinedError("a formula divides by zero")
+        return ZERO
+    if is_integer(exponent):
+        if base.op == "num" and _bits(base.value) * abs(exponent.value) <= MAX_BITS:
+            return number(Fraction(base.value) ** exponent.value)
+        if base.op == "*":
+            return mul(*[power(part, exponent) for part in base.args])
+        if base.op == "^":
+            return power(base.args[0], mul(base.args[1], exponent))
+    return _node("^", (base, exponent))
+
+
+def positive_part(expr: Expr) -> Expr:
+    return call("max", expr, ZERO)
+
+
+_FIXED_POINTS = {("exp", ZERO): ONE, ("ln", ONE): ZERO, ("cos", ZERO): ONE, ("cosh", ZERO): ONE}
+_FIXED_POINTS |= {(f, ZERO): ZERO for f in ("sin", "tan", "sinh", "tanh", "arcsin", "arctan")}
+_ON_NUMBERS: dict[str, Callable[..., Number]] = {
+    "abs": abs,
+    "floor": lambda x: x // 1,
+    "min": min,
+    "max": max,
+    "gt": lambda x: int(x > 0),
+    "geq": lambda x: int(x >= 0),
+    "eq": lambda x: int(x == 0),
+    "not": lambda x: int(not x),
+}
+
+
+def call(function: str, *args: Expr) -> Expr:
+    """A function of ``args``, evaluated where that is exact.
+
+    Truth values are 1 and 0, and ``gt``, ``geq`` and ``eq`` compare one argument with zero.
+    ``if`` takes a condition and two branches. ``increasing`` is the paper's unknown rate law:
+    positive, rising with each argument, and zero where one of them is.
+    """
+    if function == "if" and (args[0].op == "num" or args[1] is args[2]):
+        return args[2] if args[0] is ZERO else args[1]
+    if function in ("and", "or"):
+        neutral, decisive = (ONE, ZERO) if function == "and" else (ZERO, ONE)
+        if any(arg.op == "num" and bool(arg.value) == bool(decisive.value) for arg in args):
+            return decisive
+        args = tuple(arg for arg in args if arg.op != "num")
+        if not args:
+            return neutral
+    if function == "increasing" and ZERO in args:
+        return ZERO
+    if function == "delay" and (args[0].op == "num" or args[1] is ZERO):
+        return args[0]
+    if function in _ON_NUMBERS and all(arg.op == "num" for arg in args):
+        return number(_ON_NUMBERS[function](*[arg.value for arg in args]))
+    return _FIXED_POINTS.get((function, args[0])) or _node(function, args)
+
+
+def rebuild(op: str, args: list[Expr]) -> Expr:
+    """The node ``op`` over other arguments."""
+    if op == "+":
+        return add(*args)
+    if op == "*":
+        return mul(*args)
+    return power(*args) if op == "^" else call(op, *args)
+
+
+def substitute(expr: Expr, values: Mapping[str, Expr], memo: dict[Expr, Expr] | None = None) -> Expr:
+    """Replace symbols all at once. A branch that is not taken is not looked at."""
+    if values.keys().isdisjoint(expr.symbols):
+        return expr
+    if expr.op == "sym":
+        return values[expr.value]
+    memo = {} if memo is None else memo
+    if expr not in memo:
+        first = substitute(expr.args[0], values, memo)
+        if expr.op == "if" and first.op == "num":
+            memo[expr] = substitute(expr.args[2 if first is ZERO else 1], values, memo)
+        else:
+            rest = [substitute(arg, values, memo) for arg in expr.args[1:]]
+            memo[expr] = rebuild(expr.op, [first, *rest])
+    return memo[expr]
+
+
+def walk(*roots: Expr) -> Iterator[Expr]:
+    """Every distinct node below the roots, once, in a fixed order."""
+    seen = set(roots)
+    stack = list(dict.fromkeys(roots))
+    while stack:
+        node = stack.pop()
+        yield node
+        for arg in node.args:
+            if arg not in seen:
+                seen.add(arg)
+                stack.append(arg)

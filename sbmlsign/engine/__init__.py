@@ -1,0 +1,1 @@
+"""Decides a Problem. Knows nothing of SBML, files or printing."""

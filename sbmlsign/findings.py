@@ -1,0 +1,32 @@
+"""What the analysis noticed or assumed on its way."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+Severity = Literal["assumption", "warning", "note"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One remark about ``subject``: a reaction, species, parameter or the model.
+
+    An ``assumption`` is a condition of the claims, a ``warning`` is a fault of the model or a
+    limit of the result, and a ``note`` changes nothing. ``docs/findings.md`` lists the codes.
+    """
+
+    code: str
+    subject: str
+    message: str
+    severity: Severity = "note"
+
+
+def listing(names: Iterable[str], most: int = 8) -> str:
+    """Names for a message, cut short when there are many.
+
+    >>> listing("ABCD", most=2)
+    'A, B and 2 more'
+    """
+    shown = list(names)
+    rest = f" and {len(shown) - most} more" if len(shown) > most else ""
+    return ", ".join(shown[:most]) + rest

@@ -1,0 +1,90 @@
+"""A reaction network with its kinetic laws: what the importer makes of a model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from sbmlsign.algebra.expr import Expr, Number
+from sbmlsign.findings import Finding
+
+
+@dataclass(frozen=True)
+class Species:
+    """A state variable.
+
+    Its symbol in a law is its amount divided by ``size``: the compartment for a concentration,
+    else one. ``initial`` is the symbol's first value, in constants and in the symbols
+    ``init:<id>``; ``start`` is that value as a number, if the model gives one. A ``free`` variable
+    has a rate rule or an algebraic rule, and is not taken to be positive without proof.
+    """
+
+    id: str
+    initial: Expr
+    size: Expr
+    start: Number | None = None
+    free: bool = False
+
+
+@dataclass(frozen=True)
+class Constant:
+    """A parameter (``reaction.id`` if local) or a boundary species; ``kind`` says which.
+
+    One of kind ``fixed`` is no input. ``definition`` is its initial assignment, and ``value`` is
+    None where the model gives none.
+    """
+
+    id: str
+    value: Number | None
+    kind: str = "parameter"
+    definition: Expr | None = None
+
+
+@dataclass(frozen=True)
+class Reaction:
+    """``stoichiometry`` is net and in amounts; ``law`` has all rules and functions inlined.
+
+    ``kind`` is ``reaction``, ``rate rule``, or ``algebraic`` for a rule that keeps ``law`` at zero
+    and so determines the one species of ``stoichiometry``. ``reactants`` and ``products`` are as
+    listed in the model, and serve only to check the paper's assumptions.
+    """
+
+    id: str
+    stoichiometry: Mapping[str, Number]
+    law: Expr
+    reactants: tuple[str, ...] = ()
+    products: tuple[str, ...] = ()
+    kind: str = "reaction"
+
+
+@dataclass(frozen=True)
+class Event:
+    """Assignments made ``delay`` after ``trigger`` turns true; ``armed`` if it can at time 0."""
+
+    id: str
+    trigger: Expr
+    assignments: Mapping[str, Expr]
+    delay: Expr
+    armed: bool = False
+
+
+@dataclass(frozen=True)
+class Network:
+    """Species, reactions and constants, in exact numbers.
+
+    ``rules`` are the variables of assignment rules; ``definitions`` gives the meaning of every
+    other id that a user's expression may name (a compartment, a reaction). ``constraints`` are
+    algebraic rules that determine no variable, and ``names`` maps ids to SBML names.
+    """
+
+    id: str
+    species: tuple[Species, ...]
+    reactions: tuple[Reaction, ...]
+    constants: tuple[Constant, ...] = ()
+    rules: Mapping[str, Expr] = field(default_factory=dict)
+    definitions: Mapping[str, Expr] = field(default_factory=dict)
+    constraints: Mapping[str, Expr] = field(default_factory=dict)
+    events: tuple[Event, ...] = ()
+    names: Mapping[str, str] = field(default_factory=dict)
+    name: str = ""
+    findings: tuple[Finding, ...] = ()

@@ -1,0 +1,1 @@
+"""Shows a table of signs: terminal, JSON, CSV, HTML, figures."""

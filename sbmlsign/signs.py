@@ -1,0 +1,72 @@
+"""Signs, as sets of the values -1, 0 and +1 that a quantity may take."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+
+
+class Sign(StrEnum):
+    """The response of an output to an increase, or the sign of a derivative.
+
+    >>> Sign("0+").values
+    (0, 1)
+    >>> -Sign.UP
+    <Sign.DOWN: '-'>
+    """
+
+    UP = "+"
+    DOWN = "-"
+    ZERO = "0"
+    NOT_DOWN = "0+"
+    NOT_UP = "0-"
+    AMBIGUOUS = "?"
+    UNDECIDED = "undecided"
+
+    @property
+    def values(self) -> tuple[int, ...]:
+        """Which of -1, 0 and 1 this sign allows."""
+        return _VALUES[self]
+
+    def __neg__(self) -> Sign:
+        return _OPPOSITE.get(self, self)
+
+
+_VALUES = {
+    Sign.UP: (1,),
+    Sign.DOWN: (-1,),
+    Sign.ZERO: (0,),
+    Sign.NOT_DOWN: (0, 1),
+    Sign.NOT_UP: (-1, 0),
+    Sign.AMBIGUOUS: (-1, 0, 1),
+    Sign.UNDECIDED: (-1, 0, 1),
+}
+_OPPOSITE = {
+    Sign.UP: Sign.DOWN,
+    Sign.DOWN: Sign.UP,
+    Sign.NOT_DOWN: Sign.NOT_UP,
+    Sign.NOT_UP: Sign.NOT_DOWN,
+}
+
+#: +1 or -1 for the signs that lean one way, strictly or weakly.
+LEANING = {Sign.UP: 1, Sign.NOT_DOWN: 1, Sign.DOWN: -1, Sign.NOT_UP: -1}
+STRICT = (Sign.UP, Sign.DOWN)
+WEAK = (Sign.NOT_DOWN, Sign.NOT_UP)
+
+
+def covering(*values: int) -> Sign:
+    """The narrowest sign that allows the signs of all these numbers."""
+    up, down = any(v > 0 for v in values), any(v < 0 for v in values)
+    if up == down:
+        return Sign.AMBIGUOUS if up else Sign.ZERO
+    sign = Sign.NOT_DOWN if 0 in values else Sign.UP
+    return sign if up else -sign
+
+
+_PAIRS = [(a, b) for a in Sign for b in Sign]
+#: The sign of a product, of a sum, and of a quantity that has one of two signs.
+TIMES = {(a, b): covering(*(x * y for x in a.values for y in b.values)) for a, b in _PAIRS}
+PLUS = {
+    (a, b): covering(*(m * x + (3 - m) * y for x in a.values for y in b.values for m in (1, 2)))
+    for a, b in _PAIRS
+}
+EITHER = {(a, b): covering(*a.values, *b.values) for a, b in _PAIRS}

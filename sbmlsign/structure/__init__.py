@@ -1,0 +1,1 @@
+"""From a Network to the signed Problem: reductions, moieties and checks."""

@@ -1,0 +1,38 @@
+"""Everything that is known of a network before any sign of a response is decided."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from sbmlsign.algebra.expr import Expr
+from sbmlsign.network import Network
+from sbmlsign.problem import Problem
+from sbmlsign.table import SignTable
+
+
+@dataclass(frozen=True)
+class Study:
+    """``table`` lacks only its cells. Unless its status is ``analysed`` there are no ``problems``.
+
+    Every problem has the table's inputs, in its order. The first has the species and the virtual
+    outputs; a second one, in which no two reactions are merged, has the fluxes. Their outputs,
+    joined, are the table's.
+
+    ``totals`` gives each fixed total as weights of initial amounts, species that die out included.
+    ``observed`` is each observed output in the model's own ids. ``held`` names the constants whose
+    own values the claims rely on. ``violations`` are the ways in which the model leaves the
+    paper's assumptions, and ``laws`` is the text of each rate's law, by the rate's id.
+    """
+
+    table: SignTable
+    network: Network | None = None
+    problems: tuple[Problem, ...] = ()
+    totals: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
+    observed: Mapping[str, Expr] = field(default_factory=dict)
+    held: frozenset[str] = frozenset()
+    violations: tuple[str, ...] = ()
+    laws: Mapping[str, str] = field(default_factory=dict)
+
+    def locate(self, output: int) -> tuple[Problem, int]:
+        """The problem that decides the table's column ``output``, and the position there."""
+        first = len(self.problems[0].outputs)
+        return (self.problems[0], output) if output < first else (self.problems[1], output - first)

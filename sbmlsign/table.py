@@ -1,0 +1,123 @@
+"""The data of a result: what reports show, validation checks and JSON stores."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from sbmlsign.findings import Finding
+from sbmlsign.signs import Sign
+
+Holds = Literal["always", "stable"]
+Verdict = Literal["confirmed", "contradicted", "inconclusive"]
+
+
+class Cell(NamedTuple):
+    """One answer. ``holds`` is None for ``?`` and ``undecided``."""
+
+    sign: Sign
+    holds: Holds | None = None
+
+
+@dataclass(frozen=True)
+class Item:
+    """An input or an output, with its SBML ``name`` if it has one.
+
+    The ``kind`` of an input is total, parameter, boundary or initial; that of an output is
+    species, rule, observed or flux. ``aliases`` are other ids that mean the same total.
+    """
+
+    id: str
+    kind: str
+    name: str = ""
+    aliases: tuple[str, ...] = ()
+
+    @property
+    def label(self) -> str:
+        """The readable one of name and id."""
+        return self.name or self.id
+
+
+@dataclass(frozen=True)
+class Moiety:
+    """A conserved total, in amounts. A ``transient`` one is set by the way to the steady state."""
+
+    id: str
+    coefficients: Mapping[str, int]
+    transient: bool = False
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """What simulation says of one cell.
+
+    ``verdict`` covers all parameter sets, and is None for a cell that claims nothing.
+    ``sensitivity`` and its ``error`` are those at the model's own values. ``seen`` holds the clear
+    signs over all sets, and ``cause`` says why a claim is inconclusive.
+    """
+
+    verdict: Verdict | None
+    sensitivity: float | None = None
+    error: float | None = None
+    seen: tuple[Sign, ...] = ()
+    cause: str | None = None
+
+
+@dataclass(frozen=True)
+class Validation:
+    """Measurements by (input id, output id), and how they came about.
+
+    ``runs`` has one JSON-ready entry a parameter set, the model's own first, each with at least
+    ``sample``, ``outcome`` and ``message``. ``contradictions`` has one for each contradicted cell,
+    with at least ``input``, ``output`` and a ``message`` that says how to repeat it.
+    """
+
+    cells: Mapping[tuple[str, str], Measurement]
+    samples: int = 0
+    seed: int = 0
+    runs: tuple[Mapping[str, Any], ...] = ()
+    contradictions: tuple[Mapping[str, Any], ...] = ()
+
+    def count(self, verdict: Verdict) -> int:
+        """How many cells have this verdict."""
+        return sum(cell.verdict == verdict for cell in self.cells.values())
+
+    @property
+    def confirmed(self) -> int:
+        return self.count("confirmed")
+
+    @property
+    def contradicted(self) -> int:
+        return self.count("contradicted")
+
+    @property
+    def inconclusive(self) -> int:
+        return self.count("inconclusive")
+
+
+@dataclass(frozen=True)
+class Patterns:
+    """The sign vectors, by output id, that can occur together when ``input`` rises."""
+
+    input: str
+    method: str
+    vectors: tuple[Mapping[str, Sign], ...]
+    complete: bool
+
+
+@dataclass(frozen=True)
+class SignTable:
+    """``cells[i][j]`` is the response of ``outputs[j]`` to an increase of ``inputs[i]``."""
+
+    model: str
+    status: str = "analysed"
+    reason: str | None = None
+    name: str = ""
+    species: tuple[str, ...] = ()
+    absent: tuple[str, ...] = ()
+    moieties: tuple[Moiety, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    inputs: tuple[Item, ...] = ()
+    outputs: tuple[Item, ...] = ()
+    cells: tuple[tuple[Cell, ...], ...] = field(default=(), repr=False)
+    validation: Validation | None = None
+    patterns: Patterns | None = None

@@ -1,0 +1,1 @@
+"""Checks claims by finite differences in tellurium."""
