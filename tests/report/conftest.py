@@ -1,0 +1,109 @@
+"""Tables made up for the tests of every report."""
+
+import random
+from dataclasses import replace
+
+import pytest
+
+from sbmlsign.findings import Finding
+from sbmlsign.signs import Sign
+from sbmlsign.table import Cell, Item, Measurement, Moiety, Patterns, SignTable, Validation
+
+DOUBTS = (Sign.AMBIGUOUS, Sign.UNDECIDED)
+KINDS = tuple(
+    Cell(sign, holds)
+    for sign in Sign
+    for holds in ((None,) if sign in DOUBTS else ("always", "stable"))
+)
+
+
+@pytest.fixture
+def table():
+    """Three inputs and four outputs, whose twelve cells are the twelve kinds of cell."""
+    return SignTable(
+        model="cycle",
+        name="A small cycle",
+        species=("s1", "s2", "P"),
+        absent=("W",),
+        moieties=(Moiety("total:s1", {"s1": 1, "s2": 2, "P": -1}),),
+        findings=(
+            Finding("catalyst", "R1", "R1 has s1 on both sides"),
+            Finding("absent", "W", "W is never made", "assumption"),
+            Finding("invalid-sbml", "cycle", "units do not match", "warning"),
+        ),
+        inputs=(
+            Item("total:s1", "total", "total ERK", ("total:s2",)),
+            Item("k1", "parameter"),
+            Item("R2.k", "parameter"),
+        ),
+        outputs=(
+            Item("s1", "species", "ERK"),
+            Item("s2", "species", "ERK"),
+            Item("P", "species"),
+            Item("x", "observed"),
+        ),
+        cells=(KINDS[:4], KINDS[4:8], KINDS[8:]),
+    )
+
+
+@pytest.fixture
+def validated(table):
+    cells = {
+        ("total:s1", "s1"): Measurement("confirmed", 0.125, 1e-9, (Sign.UP,)),
+        ("total:s1", "s2"): Measurement("inconclusive", cause="the response is below the noise"),
+        ("total:s1", "P"): Measurement("contradicted", 2.5, 1e-7, (Sign.UP,)),
+        ("R2.k", "P"): Measurement(None, -0.75, 1e-8, (Sign.DOWN, Sign.UP)),
+    }
+    runs = (
+        {"sample": 0, "outcome": "settled", "message": "a stable steady state"},
+        {"sample": 1, "outcome": "oscillates", "message": "the model oscillates"},
+    )
+    wrong = ({"input": "total:s1", "output": "P", "message": "P rose; repeat with --seed 7"},)
+    return replace(table, validation=Validation(cells, 1, 7, runs, wrong))
+
+
+@pytest.fixture
+def patterned(table):
+    vectors = tuple(
+        dict(zip(("s1", "s2", "P"), map(Sign, row), strict=True)) for row in ("+-+", "+0-")
+    )
+    return replace(table, cells=(), patterns=Patterns("total:s1", "exact", vectors, False))
+
+
+@pytest.fixture
+def hostile():
+    """A table with one piece of text wherever a model or a user can put one."""
+
+    def build(text):
+        measured = {(text, text): Measurement("inconclusive", cause=text)}
+        runs = ({"sample": 0, "outcome": text, "message": text},)
+        wrong = ({"input": text, "output": text, "message": text},)
+        return SignTable(
+            model=text,
+            name=text,
+            species=(text,),
+            absent=(text,),
+            moieties=(Moiety(text, {text: 1}),),
+            findings=(Finding("absent", text, text, "assumption"),),
+            inputs=(Item(text, "total", text),),
+            outputs=(Item(text, "species", text),),
+            cells=((Cell(Sign.DOWN, "always"),),),
+            validation=Validation(measured, 0, 0, runs, wrong),
+            patterns=Patterns(text, "exact", ({text: Sign.UP},), True),
+        )
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def large():
+    """100 species by 300 inputs, at random."""
+    draw = random.Random(0)
+    outputs = tuple(Item(f"s{j}", "species", f"Protein {j} (active)") for j in range(100))
+    return SignTable(
+        model="large",
+        species=tuple(item.id for item in outputs),
+        inputs=tuple(Item(f"k{i}", "parameter") for i in range(300)),
+        outputs=outputs,
+        cells=tuple(tuple(draw.choices(KINDS, k=100)) for _ in range(300)),
+    )
