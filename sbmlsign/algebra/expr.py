@@ -164,7 +164,10 @@ def mul(*terms: Expr) -> Expr:
             if earlier is not None:
                 part = power(base, add(_exponent(earlier), _exponent(part)))
                 others = [p for b, p in collected.items() if b is not base]
-                if part.op in ("num", "*") or (part.args[0] if part.op == "^" else part) is not base:
+                if (
+                    part.op in ("num", "*")
+                    or (part.args[0] if part.op == "^" else part) is not base
+                ):
                     merged = mul(number(weight), part, *others)
                     weight, rest = coefficient(merged)
                     collected = {
@@ -261,7 +264,9 @@ def rebuild(op: str, args: list[Expr]) -> Expr:
     return power(*args) if op == "^" else call(op, *args)
 
 
-def substitute(expr: Expr, values: Mapping[str, Expr], memo: dict[Expr, Expr] | None = None) -> Expr:
+def substitute(
+    expr: Expr, values: Mapping[str, Expr], memo: dict[Expr, Expr] | None = None
+) -> Expr:
     """Replace symbols all at once. A branch that is not taken is not looked at."""
     if values.keys().isdisjoint(expr.symbols):
         return expr

@@ -19,7 +19,8 @@ class Study:
 
     ``totals`` gives each fixed total as weights of initial amounts, species that die out included.
     ``observed`` is each observed output in the model's own ids. ``held`` names the constants whose
-    own values the claims rely on. ``violations`` are the ways in which the model leaves the
+    own values the claims rely on, ``positive`` the species taken to be positive, and
+    ``settled_after`` is the time of the last event or switch. ``violations`` are the ways in which the model leaves the
     paper's assumptions, and ``laws`` is the text of each rate's law, by the rate's id.
     """
 
@@ -29,6 +30,8 @@ class Study:
     totals: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
     observed: Mapping[str, Expr] = field(default_factory=dict)
     held: frozenset[str] = frozenset()
+    positive: frozenset[str] = frozenset()
+    settled_after: float = 0.0
     violations: tuple[str, ...] = ()
     laws: Mapping[str, str] = field(default_factory=dict)
 

@@ -1,0 +1,43 @@
+"""The block-triangular form of the Jacobian.
+
+Blocks are the strongly connected components of "the balance of i depends on j", with the species
+of each conservation law tied together. Every block then holds as many zero eigenvalues as it has
+laws, so each is stable on its own stoichiometric class whenever the whole network is.
+"""
+
+from sbmlsign.linear.graph import bits, closure, union
+from sbmlsign.linear.system import System
+from sbmlsign.problem import Input, Output
+
+
+class Blocks:
+    """Sets of species are bit masks."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        forward, backward = [0] * system.size, [0] * system.size
+        links = [(rate.depends, rate.stoichiometry) for rate in system.problem.rates]
+        for sources, targets in links + [(law, law) for law in system.replaced.values()]:
+            reads, changes = bits(sources), bits(targets)
+            for j in sources:
+                forward[j] |= changes
+            for i in targets:
+                backward[i] |= reads
+        self._after, self._before = closure(forward), closure(backward)
+        #: The blocks, in the order of their first species.
+        self.all = list(
+            dict.fromkeys(a & b for a, b in zip(self._after, self._before, strict=True))
+        )
+
+    def downstream(self, source: Input) -> int:
+        """The species that an input has a path to."""
+        rates = self.system.problem.rates
+        touched = [i for k in source.rates for i in rates[k].stoichiometry]
+        touched += [i for shift in source.shifts for i in self.system.shifted(shift.direction)]
+        return union(self._after, touched)
+
+    def upstream(self, output: Output) -> int:
+        """The species that have a path to an output."""
+        rates = self.system.problem.rates
+        read = [*output.species, *output.depends]
+        return union(self._before, read + [j for k in output.rates for j in rates[k].depends])

@@ -1,0 +1,1 @@
+"""Exact linear algebra that both the structure and the engine rest on."""

@@ -1,0 +1,151 @@
+"""Which sign vectors a subspace holds: asked of an LP solver, answered in integers.
+
+By Farkas' lemma either the kernel of A has a point with the given signs, or some row νA is of one
+sign on every such point and not zero. Floating point only proposes ν.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from math import inf
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sbmlsign.linear.vectors import combination, null_space, primitive
+from sbmlsign.problem import Vector
+from sbmlsign.signs import LEANING, STRICT, Sign
+
+_LOWER = dict.fromkeys(Sign, -inf) | {Sign.UP: 1.0, Sign.NOT_DOWN: 0.0, Sign.ZERO: 0.0}
+_UPPER = {sign: -_LOWER[-sign] for sign in Sign}
+_NOISE = 1e-9
+
+
+class UnsettledError(Exception):
+    """The solver's answer could not be confirmed, or its budget ran out."""
+
+
+@dataclass(frozen=True)
+class Row:
+    """``coefficients`` is the sum of the space's rows, weighted by ``multipliers``."""
+
+    multipliers: Vector
+    coefficients: Vector
+
+
+def refutes(row: Vector, signs: Sequence[Sign]) -> bool:
+    """Whether ``row`` times every vector with these signs is positive (the XNOR lemma)."""
+    strict = False
+    for key, value in row.items():
+        sign = signs[key]
+        if sign is not Sign.ZERO:
+            if LEANING.get(sign, 0) * value <= 0:
+                return False
+            strict = strict or sign in STRICT
+    return strict
+
+
+class Space:
+    """The vectors of length ``size`` that are orthogonal to all ``rows``."""
+
+    def __init__(self, rows: Sequence[Vector], size: int) -> None:
+        self.rows, self.size = rows, size
+        self._columns = np.arange(size, dtype=np.int32)
+
+    def refute(self, signs: Sequence[Sign]) -> Row | None:
+        """A row that rules out these signs, or None if the solver finds a point with them."""
+        if not any(self.rows):
+            return None
+        lower, upper = np.array([_LOWER[s] for s in signs]), np.array([_UPPER[s] for s in signs])
+        solver = self._solver
+        solver.changeColsBounds(self.size, self._columns, lower, upper)
+        for _ in range(2):
+            solver.run()
+            status = solver.getModelStatus().name
+            if status == "kOptimal":
+                return None
+            if status == "kInfeasible":
+                _, found, ray = solver.getDualRay()
+                row = self._confirm(np.asarray(ray), signs) if found else None
+                if row:
+                    return row
+            solver.clearSolver()
+        raise UnsettledError
+
+    def point(self) -> NDArray[np.float64]:
+        """The approximate point that the last call of ``refute`` found."""
+        return np.asarray(self._solver.getSolution().col_value) * self._scaled[-1]
+
+    def smallest(self, signs: Sequence[Sign]) -> NDArray[np.float64] | None:
+        """An approximate vertex with these non-negative signs and a least sum, if there is one."""
+        self._solver.changeColsCost(self.size, self._columns, np.ones(self.size))
+        try:
+            return None if self.refute(signs) else self.point()
+        finally:
+            self._solver.changeColsCost(self.size, self._columns, np.zeros(self.size))
+
+    @cached_property
+    def _scaled(self) -> tuple[NDArray[Any], ...]:
+        """The entries' rows, columns and values, then the factors that balanced the matrix."""
+        at = np.array([i for i, row in enumerate(self.rows) for _ in row], dtype=np.int32)
+        to = np.array([key for row in self.rows for key in row], dtype=np.int32)
+        values = np.array([float(value) for row in self.rows for value in row.values()])
+        left, right = np.ones(len(self.rows)), np.ones(self.size)
+        for _ in range(8 if np.abs(values).max(initial=0) > 100 else 0):
+            for index, factors in ((at, left), (to, right)):
+                counts = np.maximum(np.bincount(index, minlength=len(factors)), 1)
+                logs = np.bincount(index, np.log2(np.abs(values)), len(factors))
+                step = np.exp2(-np.round(logs / counts))
+                factors *= step
+                values = values * step[index]
+        return at, to, values, left, right
+
+    @cached_property
+    def _solver(self) -> Any:
+        import highspy  # a network that propagation alone decides never pays for this import
+
+        _, to, values, _, _ = self._scaled
+        solver = highspy.Highs()
+        solver.setOptionValue("output_flag", False)
+        solver.setOptionValue("presolve", "off")
+        solver.setOptionValue("simplex_iteration_limit", 50 * (self.size + len(self.rows)))
+        solver.addVars(self.size, np.zeros(self.size), np.zeros(self.size))
+        starts = np.cumsum([0] + [len(row) for row in self.rows[:-1]], dtype=np.int32)
+        zeros = np.zeros(len(self.rows))
+        solver.addRows(len(self.rows), zeros, zeros, len(values), starts, to, values)
+        return solver
+
+    def _confirm(self, ray: NDArray[np.float64], signs: Sequence[Sign]) -> Row | None:
+        at, to, values, left, _ = self._scaled
+        if not np.isfinite(ray).all() or not ray.any():
+            return None
+        ray = np.where(np.abs(ray) > _NOISE * np.abs(ray).max(), ray, 0.0)
+        support = np.flatnonzero(ray).tolist()
+        weights = ray * left
+        weights /= np.abs(weights[support]).min()
+        row = self._row({i: round(12 * weights[i]) for i in support}, signs)
+        if row:
+            return row
+        # Rounding failed: solve exactly for the multipliers that cancel the same columns.
+        products = ray[at] * values
+        net = np.abs(np.bincount(to, products, self.size))
+        gross = np.bincount(to, np.abs(products), self.size)
+        cancelled = np.flatnonzero((net <= 1e3 * _NOISE * gross) & (gross > 0)).tolist()
+        equations = [
+            {i: self.rows[i][j] for i in support if j in self.rows[i]}
+            for j in cancelled
+            if signs[j] is not Sign.ZERO
+        ]
+        basis = null_space(equations, support)
+        shares = primitive({i: Fraction(weights[i]) / vector[i] for i, vector in basis.items()})
+        return self._row(combination((share, basis[i]) for i, share in shares.items()), signs)
+
+    def _row(self, weights: Vector, signs: Sequence[Sign]) -> Row | None:
+        weights = primitive(weights)
+        for turn in (1, -1):
+            row = combination((turn * weight, self.rows[i]) for i, weight in weights.items())
+            if refutes(row, signs):
+                return Row({i: turn * weight for i, weight in weights.items()}, row)
+        return None
