@@ -1,0 +1,68 @@
+"""The three tests on sign vectors that the paper's lemmas justify."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+SignVector = tuple[int, ...]
+
+
+def signs(values: ArrayLike) -> NDArray[np.int8]:
+    """The sign of each entry, exact for integers and fractions of any size."""
+    array = np.asarray(values)
+    return (array > 0).astype(np.int8) - (array < 0)
+
+
+def up_to_sign(vectors: Iterable[Any]) -> list[SignVector]:
+    """One of each pair {π, -π} but zero, sorted: the one that starts with -1, as in the paper.
+
+    >>> up_to_sign([(1, -1), (0, 0), (-1, 1), (0, 1)])
+    [(-1, 1), (0, -1)]
+    """
+    kept = set()
+    for vector in vectors:
+        first = next((entry for entry in vector if entry), 0)
+        if first:
+            kept.add(tuple(int(-first * entry) for entry in vector))
+    return sorted(kept)
+
+
+def xnor(row: ArrayLike, pattern: ArrayLike) -> bool:
+    """Whether the products σ_i π_i are all zero or take both signs (Lemma 2.1).
+
+    That is what v·ξ = 0 asks of σ = sign v and π = sign ξ.
+
+    >>> xnor([1, 1, -1], [1, -1, 1]), xnor([1, 1, 0], [0, 0, 1]), xnor([1, 1, -1], [1, 0, -1])
+    (True, True, False)
+    """
+    products = signs(row) * signs(pattern)
+    return bool((products > 0).any() == (products < 0).any())
+
+
+def is_good(vectors: ArrayLike, alpha: ArrayLike) -> Any:
+    """Whether no species is a reactant both where a vector is positive and where it is negative.
+
+    For v = νΓ this is the test for V_G, and for s = sign v the test for S_G; they agree, and Aᵀ
+    may stand for α. Given a matrix, it answers for each row. In the paper's counterexample,
+    X1 + X2 → X4 and X2 + X3 → X1, the balance of X1 is not good and that of X2 is:
+
+    >>> alpha = [[1, 1, 0, 0], [0, 1, 1, 0]]
+    >>> is_good([-1, 1], alpha), is_good([-1, -1], alpha)
+    (False, True)
+    """
+    s, reactants = signs(vectors), signs(alpha) > 0
+    good = ~(((s > 0) @ reactants) & ((s < 0) @ reactants)).any(axis=-1)
+    return good if good.ndim else bool(good)
+
+
+def sigma(vector: ArrayLike, alpha: ArrayLike) -> SignVector:
+    """σ = sign(sα): the signs of v R'(x) at every state x, for a good v with signs s.
+
+    >>> sigma([-1, -1], [[1, 1, 0, 0], [0, 1, 1, 0]])
+    (-1, -1, -1, 0)
+    """
+    if not is_good(vector, alpha):
+        raise ValueError("the vector is not good, so the signs of v R'(x) depend on x")
+    return tuple(signs(signs(vector).astype(int) @ signs(alpha)).tolist())

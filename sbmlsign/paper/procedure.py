@@ -1,0 +1,170 @@
+"""The sieve, and the six steps of the paper's "Summary and implementations" around it."""
+
+from collections.abc import Iterator, Sequence
+from math import comb
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sbmlsign.errors import NotApplicableError, UsageError
+from sbmlsign.paper.lemmas import SignVector, is_good, signs, up_to_sign
+from sbmlsign.paper.span import Matrix, combination_signs, lp_signs, milp_signs, parallel_columns
+
+MAX_COLUMNS = 20
+#: For each kind of rows, the most reactions; a reversible one counts once.
+MAX_REACTIONS = {"sparse": 60, "lp": 10, "milp": 12}
+#: The most sign vectors that may be alive at one time.
+MAX_ALIVE = 5_000_000
+#: Combinations of one more row are tried only while there are at most this many of them.
+MAX_COMBINATIONS = 200_000
+
+#: Sign vectors as two rows of bit masks: where each vector is positive, and where negative.
+Masks = NDArray[np.uint32]
+
+
+def refusal(cause: str) -> NotApplicableError:
+    return NotApplicableError(
+        f"the paper's sieve does not apply: {cause}; use the exact engine (--method exact)"
+    )
+
+
+def run_sieve(rows: Matrix, *, rising: int | None = None) -> list[SignVector]:
+    """The sign vectors π that pass the XNOR test with every row.
+
+    As in the paper, zero is left out, and of π and -π the one that starts with -1 is kept:
+
+    >>> run_sieve([[1, 1, -1], [0, 1, 1]])
+    [(-1, 1, -1)]
+
+    With ``rising``, the vectors are instead those in which that column is positive:
+
+    >>> run_sieve([[1, 1, -1], [0, 1, 1]], rising=0)
+    [(1, -1, 1)]
+    """
+    width = _width(rows)
+    return _vectors(_grow(signs(rows), width, rising), width, rising)
+
+
+def run_procedure(
+    gamma: Matrix,
+    alpha: Matrix,
+    linear: Matrix = (),
+    nonlinear: Matrix = (),
+    *,
+    rows: str = "sparse",
+    rising: int | None = None,
+    limit: int | None = None,
+) -> list[SignVector]:
+    """The patterns that the procedure cannot rule out, listed as by ``run_sieve``.
+
+    ``linear`` holds the integer coefficients of the linear g-rows, and ``nonlinear`` the constant
+    signs of the other gradients. These rows may have columns beyond the species, for virtual
+    variables. ``rows`` is the way to sign vectors of the row span: sparse, lp or milp. Rows are
+    added until one pattern is left or there are no more. At most ``limit`` patterns are listed.
+
+    A + B ⇄ C with a fourth column for the total of A, which rises:
+
+    >>> gamma, alpha = [[-1, 1], [-1, 1], [1, -1]], [[1, 1, 0], [0, 0, 1]]
+    >>> run_procedure(gamma, alpha, [[1, 0, 1, -1], [0, 1, 1, 0]], rows="lp", rising=3)
+    [(1, -1, 1, 1)]
+    """
+    if rows not in MAX_REACTIONS:
+        raise UsageError(f"rows must be one of {', '.join(MAX_REACTIONS)}, not {rows!r}")
+    width = _width([*linear, *nonlinear] or [[0] * len(gamma)])
+    if width < len(gamma) or np.shape(alpha) not in (np.shape(gamma)[::-1], (0,)):
+        raise UsageError("alpha and the g-rows need a column for each row of gamma")
+    reactions = len(parallel_columns(gamma))
+    if reactions > MAX_REACTIONS[rows]:
+        raise refusal(f"{rows} rows take {MAX_REACTIONS[rows]} reactions at most, not {reactions}")
+    stages = _stages(gamma, alpha, linear, rows, width)
+    # Unit vectors alone leave too many patterns to hold, so pairs go in from the start.
+    seen = {*up_to_sign(signs(nonlinear)), *next(stages), *next(stages)}
+    alive = _grow(signs(sorted(seen)).reshape(len(seen), width), width, rising)
+    while alive.shape[1] > (3 if rising is None else 1):  # 0, π and -π, or π alone
+        stage = next(stages, None)
+        if stage is None:
+            break
+        alive = _sift(alive, sorted(stage - seen))
+        seen |= stage
+    return _vectors(alive, width, rising, limit)
+
+
+def _width(rows: Matrix) -> int:
+    widths = {len(row) for row in rows}
+    if len(widths) != 1:
+        raise UsageError("the sieve needs rows, all of one length")
+    width = widths.pop()
+    if width > MAX_COLUMNS:
+        raise refusal(f"it takes {MAX_COLUMNS} columns at most, and this needs {width}")
+    return width
+
+
+def _stages(
+    gamma: Matrix, alpha: Matrix, linear: Matrix, rows: str, width: int
+) -> Iterator[set[SignVector]]:
+    """Ever more of the paper's set T: σ for good vectors, and combinations of linear g-rows."""
+    for size in range(1, max(len(gamma), len(linear), 2) + 1):
+        if rows == "sparse":
+            span = _combinations(gamma, size)
+        elif size == 1:
+            span = lp_signs(gamma, alpha) if rows == "lp" else milp_signs(gamma, minimal=True)
+        else:
+            span = []
+        stage = set(_combinations(linear, size))
+        if span:
+            good = np.array(span)[is_good(span, alpha)]
+            padded = np.pad(signs(good @ signs(alpha)), ((0, 0), (0, width - len(gamma))))
+            stage.update(up_to_sign(np.unique(padded, axis=0).tolist()))
+        yield stage
+
+
+def _combinations(matrix: Matrix, size: int) -> list[SignVector]:
+    """Combinations with weights as large as the matrix's entries, up to 3, or as fit the budget."""
+    wanted = min(3, max((abs(entry) for row in matrix for entry in row), default=0))
+    for largest in range(wanted, 0, -1):
+        if comb(len(matrix), size) * (2 * largest) ** size <= 2 * MAX_COMBINATIONS:
+            return combination_signs(matrix, size, largest)
+    return []
+
+
+def _grow(rows: NDArray[np.int8], width: int, rising: int | None) -> Masks:
+    """Extend the vectors a column at a time, and test each row once its columns are all there."""
+    if rising is not None and not 0 <= rising < width:
+        raise UsageError(f"there is no column {rising}")
+    alive = np.zeros((2, 1), dtype=np.uint32)
+    waiting = rows != 0
+    left = list(range(width))
+    while left:
+        # The column that brings most rows close to being tested goes next.
+        urgency = 0.25 ** waiting.sum(axis=1) @ waiting
+        column = rising if rising in left else max(left, key=lambda j: urgency[j])
+        left.remove(column)
+        if alive.shape[1] > MAX_ALIVE // 3:
+            raise refusal(f"more than {MAX_ALIVE:,} sign vectors pass its rows")
+        up, down = np.eye(2, dtype=np.uint32)[:, :, None] << column
+        alive = alive | up if column == rising else np.hstack([alive, alive | up, alive | down])
+        ready = waiting[:, column] & (waiting.sum(axis=1) == 1)
+        waiting[:, column] = False
+        alive = _sift(alive, rows[ready].tolist())
+    return alive
+
+
+def _sift(alive: Masks, rows: Sequence[Sequence[int]]) -> Masks:
+    """The XNOR test on all vectors at once. Short rows rule out most, so they go first."""
+    for row in sorted(rows, key=lambda row: -row.count(0)):
+        plus, minus = (sum(1 << j for j, s in enumerate(row) if s == side) for side in (1, -1))
+        up, down = alive
+        passed = (up & plus | down & minus == 0) == (up & minus | down & plus == 0)
+        if not passed.all():
+            alive = alive[:, passed]
+    return alive
+
+
+def _vectors(
+    alive: Masks, width: int, rising: int | None, limit: int | None = None
+) -> list[SignVector]:
+    if rising is None:
+        support = alive[0] | alive[1]
+        alive = alive[:, alive[1] & support & -support != 0]
+    up, down = (alive[:, :limit, None] >> np.arange(width) & 1).astype(np.int8)
+    return sorted(map(tuple, (up - down).tolist()))

@@ -1,0 +1,106 @@
+"""The paper's procedure on a model: from a study to Γ, α and the g-rows, and back."""
+
+from sbmlsign.findings import listing
+from sbmlsign.paper.procedure import refusal, run_procedure
+from sbmlsign.problem import Problem, Signs
+from sbmlsign.signs import LEANING, STRICT, Sign, covering
+from sbmlsign.structure.study import Study
+from sbmlsign.table import Patterns
+
+
+def sieve_patterns(
+    study: Study, input_index: int, rows: str = "sparse", limit: int = 1000
+) -> Patterns:
+    """The patterns that the sieve leaves when a total rises: all that can occur, and maybe more.
+
+    The paper drops the law of the total that moves, and so knows a pattern only up to its sign.
+    Here that total is one more column, held positive. An output whose gradient has no constant
+    signs is no g-row, and is ``?`` in every pattern.
+    """
+    _check_assumptions(study, input_index)
+    problem = study.problems[0]
+    cause = problem.inputs[input_index]
+    total = len(problem.species)
+    linear = [
+        {**law.coefficients, total: -cause.shifts[0].direction.get(i, 0)}
+        for i, law in enumerate(problem.laws)
+    ]
+    nonlinear = []
+    for i, constraint in enumerate(problem.constraints):
+        gradient = _strict({**constraint.depends, total: cause.constraints.get(i, Sign.ZERO)})
+        if gradient is None:
+            raise refusal(f"the gradient of {constraint.id} does not have constant signs")
+        nonlinear.append(gradient)
+
+    width = total + 1
+    places: dict[str, tuple[int, int]] = {}
+    for i, output in enumerate(problem.outputs):
+        direct = cause.outputs.get(i, Sign.ZERO)
+        known = {j: covering(weight) for j, weight in output.species.items()}
+        gradient = _strict({**known, **output.depends, total: direct})
+        if gradient is None:
+            continue
+        if len(gradient) < 2:
+            places[output.id] = next(iter(gradient.items()), (total, 0))
+            continue
+        if output.species and direct is Sign.ZERO:
+            linear.append({**output.species, width: -1})
+        else:
+            nonlinear.append({**gradient, width: -1})
+        places[output.id] = (width, 1)
+        width += 1
+
+    changes, reactants = _one_way(problem)
+    found = run_procedure(
+        [[change.get(j, 0) for change in changes] for j in range(total)],
+        _dense(reactants, total),
+        _dense(linear, width),
+        _dense(nonlinear, width),
+        rows=rows,
+        rising=total,
+        limit=limit + 1,
+    )
+    unknown = {output.id: Sign.AMBIGUOUS for output in problem.outputs}
+    vectors = tuple(
+        unknown | {name: covering(side * pattern[j]) for name, (j, side) in places.items()}
+        for pattern in reversed(found[-limit:])
+    )
+    return Patterns(cause.id, "sieve", vectors, complete=len(found) <= limit)
+
+
+def _check_assumptions(study: Study, input_index: int) -> None:
+    if not study.problems:
+        raise refusal(study.table.reason or "the model was not analysed")
+    if study.violations:
+        raise refusal(f"the model is outside its assumptions ({listing(study.violations, 2)})")
+    cause = study.problems[0].inputs[input_index]
+    if study.table.inputs[input_index].kind != "total":
+        raise refusal(f"it perturbs totals, and {cause.id} is not one")
+    if cause.rates or [shift.sign for shift in cause.shifts] != [Sign.UP]:
+        raise refusal(f"{cause.id} also moves rates or other totals")
+
+
+def _one_way(problem: Problem) -> tuple[list[dict[int, int]], list[dict[int, int]]]:
+    """The columns of Γ and the rows of α, with each net rate split into its two directions."""
+    changes, reactants = [], []
+    for rate in problem.rates:
+        gradient = _strict(rate.depends)
+        if gradient is None:
+            raise refusal(f"the rate of {rate.id} is not strictly monotone")
+        for side in (1, -1):
+            if side in gradient.values():
+                changes.append({j: side * weight for j, weight in rate.stoichiometry.items()})
+                reactants.append({j: 1 for j, sign in gradient.items() if sign == side})
+    return changes, reactants
+
+
+def _strict(depends: Signs) -> dict[int, int] | None:
+    """The signs as ±1, or None if one is weak or unknown."""
+    entries = {j: sign for j, sign in depends.items() if sign is not Sign.ZERO}
+    if any(sign not in STRICT for sign in entries.values()):
+        return None
+    return {j: LEANING[sign] for j, sign in entries.items()}
+
+
+def _dense(rows: list[dict[int, int]], width: int) -> list[list[int]]:
+    return [[row.get(j, 0) for j in range(width)] for row in rows]

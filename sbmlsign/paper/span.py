@@ -1,0 +1,165 @@
+"""Sign vectors of the row span of an integer matrix, made in the paper's three ways.
+
+Each function lists one of each pair {s, -s}, and not zero. Floating point only proposes: a
+vector is listed once integers ν are known for which νΓ has exactly those signs.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import combinations, product
+from math import gcd, lcm
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+
+from sbmlsign.paper.lemmas import SignVector, is_good, signs, up_to_sign
+
+Matrix = Sequence[Sequence[int]]
+
+BIG_M = 1000
+_BOUNDS = {-1: (-np.inf, -1.0), 0: (0.0, 0.0), 1: (1.0, np.inf)}
+
+
+def combination_signs(matrix: Matrix, size: int, largest: int = 1) -> list[SignVector]:
+    """The signs of the combinations of ``size`` rows, with integer weights up to ±``largest``.
+
+    On Γ, sizes 1 and 2 are the paper's unit vectors and pairs. On the linear g-rows these are
+    the integer combinations of its last step.
+
+    >>> combination_signs([[1, 0, 1], [0, 1, 1]], 2)
+    [(-1, -1, -1), (-1, 1, 0)]
+    """
+    if size > len(matrix):
+        return []
+    rows = np.array(matrix, dtype=object)
+    if np.abs(rows).sum() * largest < 2**62:
+        rows = rows.astype(np.int64)
+    positive = range(1, largest + 1)
+    weights = np.array(list(product(positive, *[[*positive, *range(-largest, 0)]] * (size - 1))))
+    chosen = np.array(list(combinations(range(len(rows)), size)))
+    found = signs(weights @ rows[chosen]).reshape(len(chosen) * len(weights), rows.shape[1])
+    return up_to_sign(memoryview(row).cast("b") for row in set(map(bytes, found)))
+
+
+def realize(gamma: Matrix, vector: Sequence[int]) -> tuple[int, ...] | None:
+    """Integers ν with sign(νΓ) = ``vector``, by the paper's linear program; None if it finds none.
+
+    >>> realize([[-1, 1]], (1, -1)), realize([[-1, 1]], (1, 1))
+    ((-1,), None)
+    """
+    return _Feasibility(gamma).realize(vector)
+
+
+def lp_signs(gamma: Matrix, alpha: Matrix | None = None) -> list[SignVector]:
+    """All of sign V, by one linear program for each candidate; with ``alpha``, all of S_G.
+
+    >>> lp_signs([[-1, 1, 0], [1, -1, -1]])
+    [(-1, 1, -1), (-1, 1, 0), (-1, 1, 1), (0, 0, -1)]
+    """
+    ties = parallel_columns(gamma)
+    candidates = np.array(up_to_sign(product((-1, 0, 1), repeat=len(ties))), dtype=np.int8)
+    if not len(candidates):
+        return []
+    candidates = candidates @ ties
+    if alpha is not None:
+        candidates = candidates[is_good(candidates, alpha)]
+    program = _Feasibility(gamma)
+    return up_to_sign(s for s in candidates.tolist() if program.realize(s))
+
+
+def milp_signs(gamma: Matrix, big_m: int = BIG_M, *, minimal: bool = False) -> list[SignVector]:
+    """Sign V by the big-M program, solved again with each answer cut off until none is left.
+
+    The paper's caveat applies: a sign vector is missed if it needs entries of νΓ that differ by
+    a factor of more than ``big_m``.
+
+    >>> milp_signs([[1, -5]]), milp_signs([[1, -5]], big_m=4)
+    ([(-1, 1)], [])
+
+    With ``minimal``, only the vectors of minimal support are listed. The sieve needs no more:
+    any other good vector is a sum of good minimal ones in which nothing cancels, so a pattern
+    that passes their tests passes its test.
+    """
+    model, entries = _model(gamma)
+    model.setOptionValue("mip_rel_gap", 0.0)
+    up = [model.addBinary(obj=1) for _ in entries]
+    down = [model.addBinary(obj=1) for _ in entries]
+    for entry, rises, falls in zip(entries, up, down, strict=True):
+        model.addConstr(entry - big_m * rises + falls <= 0)
+        model.addConstr(-entry - big_m * falls + rises <= 0)
+        model.addConstr(rises + falls <= 1)
+    model.addConstr(model.qsum(up + down) >= 1)
+    program, found = _Feasibility(gamma), []
+    while entries and _solved(model):
+        s = np.rint(model.vals(up) - model.vals(down)).astype(int)
+        if program.realize(s.tolist()):
+            found.append(s)
+        support = np.flatnonzero(s)
+        if minimal:
+            model.addConstr(model.qsum(up[k] + down[k] for k in support) <= len(support) - 1)
+            continue
+        others = model.qsum(up[k] + down[k] for k in np.flatnonzero(s == 0))
+        for side in (1, -1):
+            same = model.qsum(up[k] if side * s[k] > 0 else down[k] for k in support)
+            model.addConstr(same - others <= len(support) - 1)
+    return up_to_sign(found)
+
+
+def parallel_columns(gamma: Matrix) -> NDArray[np.int8]:
+    """A row for each direction among the columns of Γ: ±1 at the columns that lie along it.
+
+    The two halves of a reversible reaction have opposite signs in every νΓ, so they count once.
+
+    >>> parallel_columns([[-1, 2, 0], [1, -2, 1]]).tolist()
+    [[-1, 1, 0], [0, 0, 1]]
+    """
+    columns = [[int(entry) for entry in column] for column in zip(*gamma, strict=True)]
+    ties: dict[tuple[int, ...], list[int]] = {}
+    for k, column in enumerate(columns):
+        if any(column):
+            side = 1 if next(filter(None, column)) > 0 else -1
+            unit = side * gcd(*column)
+            ties.setdefault(tuple(x // unit for x in column), [0] * len(columns))[k] = side
+    return np.array(list(ties.values()), dtype=np.int8).reshape(len(ties), len(columns))
+
+
+def _model(gamma: Matrix) -> tuple[Any, list[Any]]:
+    """A program in the free variables ν, and the entries of νΓ as its expressions."""
+    model = highspy.Highs()
+    model.silent()
+    nu = [model.addVariable(lb=-np.inf) for _ in gamma]
+    entries = []
+    for column in zip(*gamma, strict=True):
+        # HiGHS refuses huge coefficients. Clipping can lose a vector, and never adds one.
+        weights = [float(max(-(10**12), min(entry, 10**12))) for entry in column]
+        entries.append(model.qsum(w * x for w, x in zip(weights, nu, strict=True) if w))
+    return model, entries
+
+
+def _solved(model: Any) -> bool:
+    model.run()
+    return bool(model.getModelStatus() == highspy.HighsModelStatus.kOptimal)
+
+
+class _Feasibility:
+    """The linear program of one Γ, warm-started from one candidate to the next."""
+
+    def __init__(self, gamma: Matrix) -> None:
+        self.gamma = np.array(gamma, dtype=object)
+        self.model, entries = _model(gamma)
+        self.model.setOptionValue("presolve", "off")
+        for entry in entries:
+            self.model.addConstr(entry == 0)
+
+    def realize(self, vector: Sequence[int]) -> tuple[int, ...] | None:
+        for k, sign in enumerate(vector):
+            self.model.changeRowBounds(k, *_BOUNDS[sign])
+        if not _solved(self.model):
+            return None
+        nu = [Fraction(x).limit_denominator(10**6) for x in self.model.getSolution().col_value]
+        scale = lcm(*[x.denominator for x in nu])
+        integers = tuple(int(x * scale) for x in nu)
+        exact = signs(np.array(integers, dtype=object) @ self.gamma)
+        return integers if exact.tolist() == list(vector) else None
