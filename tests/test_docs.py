@@ -1,0 +1,200 @@
+"""The examples in the README and in docs/ run as written, and the links lead somewhere.
+
+The blocks of a page run in order, in one namespace, in a scratch folder that holds a copy of
+``models/``. A ``python`` block with ``>>>`` is a doctest. A ``console`` block holds commands after
+``$``, each followed by its output, in which ``...`` stands for anything. Other blocks do not run.
+"""
+
+import doctest
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import textwrap
+from importlib.util import find_spec
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import unquote
+
+import pytest
+from support import BIOMODELS, MODELS, ROOT, SHARED
+
+import sbmlsign
+
+PAGES = [*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+FENCE = re.compile(r"^( *)```(\w*)[^\n]*\n(.*?)^\1```[ ]*$", re.MULTILINE | re.DOTALL)
+LEEWAY = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+SIGNS_OF_EXTRAS = {
+    "tellurium": r"tellurium|roadrunner|\.validate\(|--validate|sbmlsign validate",
+    "matplotlib": r"matplotlib|\.plot\(|--plot|\.save\(.*\.(png|svg|pdf)",
+    "pandas": r"pandas|\.to_frame\(",
+    "antimony": r"antimony|\.ant\b",
+}
+
+
+class Block(NamedTuple):
+    language: str
+    text: str
+    line: int
+
+
+def blocks(text):
+    for found in FENCE.finditer(text):
+        if found[2] in ("python", "pycon", "console"):
+            yield Block(found[2], textwrap.dedent(found[3]), text.count("\n", 0, found.start()) + 1)
+
+
+def lacking(block):
+    """What the block needs and this machine does not have."""
+    code = block.text
+    if block.language == "console":
+        code = "\n".join(command for command, _ in commands(block))
+    for module, pattern in SIGNS_OF_EXTRAS.items():
+        if re.search(pattern, code) and not find_spec(module):
+            return module
+    return "../shared" if "../shared" in code and not BIOMODELS.is_dir() else None
+
+
+def commands(block):
+    before, *parts = re.split(r"^\$ ((?:.*\\\n)*.*)\n", block.text, flags=re.MULTILINE)
+    assert not before.strip(), f"the console block at line {block.line} must start with '$ '"
+    return zip(parts[::2], parts[1::2], strict=True)
+
+
+def run_console(block):
+    environment = {
+        k: v for k, v in os.environ.items() if k not in ("FORCE_COLOR", "TTY_COMPATIBLE")
+    }
+    environment |= {"COLUMNS": "100", "PYTHONUTF8": "1", "MPLBACKEND": "agg"}
+    environment["PYTHONPATH"] = str(Path(sbmlsign.__file__).parents[1])
+    python = shlex.quote(sys.executable)
+    functions = f'sbmlsign() {{ {python} -m sbmlsign "$@"; }}; python() {{ {python} "$@"; }}'
+    status = 0
+    for command, wanted in commands(block):
+        done = subprocess.run(
+            ["bash", "-c", f"{functions}; (exit {status}); {command}"],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            env=environment,
+            timeout=600,
+        )
+        status = done.returncode
+        # Progress depends on the speed of the machine, and leaves no trace on a terminal.
+        got = re.sub(r"^\[\d+/\d+\] .*\n", "", done.stdout, flags=re.MULTILINE)
+        report = f"line {block.line}: $ {command}\nexited with {status} and printed:\n{got}"
+        assert doctest.OutputChecker().check_output(wanted, got, LEEWAY), report
+        # A wildcard must not hide a failure.
+        assert status == 0 or "sbmlsign: " in wanted, report
+
+
+def run_python(block, name, namespace):
+    if not re.search(r"^>>> ", block.text, re.MULTILINE):
+        exec(compile("\n" * block.line + block.text, name, "exec"), namespace)
+        return
+    test = doctest.DocTestParser().get_doctest(block.text, {}, name, name, block.line)
+    test.globs, report = namespace, []
+    runner = doctest.DocTestRunner(verbose=False, optionflags=LEEWAY)
+    assert not runner.run(test, out=report.append, clear_globs=False).failed, "".join(report)
+
+
+def run_page(text, name):
+    """Run what can run, and return what was lacking for the rest."""
+    namespace, lacked = {"__name__": "__main__"}, {}
+    for block in blocks(text):
+        kind = "console" if block.language == "console" else "python"
+        # Python blocks build on each other, so one that skips takes the later ones with it.
+        if missing := lacking(block) or (kind == "python" and lacked.get(kind)):
+            lacked[kind] = missing
+        elif kind == "console":
+            run_console(block)
+        else:
+            run_python(block, name, namespace)
+    return sorted(set(lacked.values()))
+
+
+@pytest.fixture
+def scratch(tmp_path, monkeypatch):
+    shutil.copytree(MODELS, tmp_path / "clone" / "models")
+    if SHARED.is_dir():
+        (tmp_path / "shared").symlink_to(SHARED)
+    monkeypatch.chdir(tmp_path / "clone")
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    monkeypatch.setenv("COLUMNS", "100")
+
+
+@pytest.mark.skipif(not shutil.which("bash"), reason="the examples are for bash")
+@each_page
+def test_examples_run(page, scratch):
+    # In a fresh interpreter: a page may import tellurium, which changes libsbml for good.
+    done = subprocess.run(
+        [sys.executable, __file__, str(page)],
+        capture_output=True,
+        encoding="utf-8",
+        env=os.environ | {"PYTHONPATH": str(Path(sbmlsign.__file__).parents[1]), "PYTHONUTF8": "1"},
+    )
+    if done.returncode == os.EX_UNAVAILABLE:
+        pytest.skip(done.stdout.splitlines()[-1])
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "```python\n>>> 1 + 1\n3\n```\n",
+        "```python\nx = 1\n```\n\n```python\nassert x == 2\n```\n",
+        "```console\n$ echo a\nb\n```\n",
+        "```console\n$ echo a; false\n...\n```\n",
+        "- a list\n\n  ```console\n  $ echo a\n  b\n  ```\n",
+    ],
+)
+def test_a_wrong_example_fails(text, scratch):
+    with pytest.raises(AssertionError):
+        run_page(text, "page")
+
+
+def prose(page):
+    return FENCE.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    """As GitHub makes them from headings."""
+    headings = re.findall(r"^#+ +(.*)", prose(page), re.MULTILINE)
+    slugs = [re.sub(r"[^\w\- ]", "", text.strip().lower()).replace(" ", "-") for text in headings]
+    return {*slugs, *(f"{slug}-{n}" for slug in slugs for n in range(1, slugs.count(slug)))}
+
+
+@each_page
+def test_links_resolve(page):
+    text = re.sub(r"`[^`\n]*`", "", prose(page))
+    broken = []
+    for link in re.findall(r"(?:\]\(|(?:src|href)=\")([^)\"\s]+)", text):
+        if re.match(r"\w+:", link):
+            continue
+        path, _, anchor = unquote(link).partition("#")
+        target = page.parent / path if path else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(link)
+    assert not broken
+
+
+def test_the_readme_lists_every_page():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name}" not in readme] == []
+
+
+@pytest.mark.skipif(not (ROOT / ".ci").is_dir(), reason="a source distribution has no .ci")
+def test_ci_runs_the_command_of_the_readme():
+    command = re.search(r"^python3 -m venv .*/tox\b", (ROOT / ".ci/run").read_text(), re.MULTILINE)
+    assert f"\n{command[0]}\n" in (ROOT / "README.md").read_text(encoding="utf-8")
+
+
+if __name__ == "__main__":
+    if lacked := run_page(Path(sys.argv[1]).read_text(encoding="utf-8"), sys.argv[1]):
+        print(f"\nsome examples need {' and '.join(lacked)}; the others passed")
+        sys.exit(os.EX_UNAVAILABLE)
