@@ -1,0 +1,82 @@
+"""A table's cells, or its joint patterns, as one labelled matrix that any output can draw."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from sbmlsign.report import legend
+from sbmlsign.report.names import counted, labels, labels_by_id, plain
+from sbmlsign.signs import Sign
+from sbmlsign.table import Cell, Item, Measurement, Patterns, SignTable
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """``summary`` goes above it and ``meaning`` below; ``measured`` is keyed by position."""
+
+    rows: Sequence[Item]
+    columns: Sequence[Item]
+    cells: Sequence[Sequence[Cell]]
+    row_title: str
+    column_title: str
+    summary: str
+    meaning: str
+    measured: Mapping[tuple[int, int], Measurement] = field(default_factory=dict)
+
+    @property
+    def empty(self) -> bool:
+        return not (self.cells and self.columns)
+
+    def labels(self, most: int) -> tuple[list[str], list[str]]:
+        return labels(self.rows, most), labels(self.columns, most)
+
+
+def matrix(table: SignTable) -> Matrix:
+    """The joint patterns of a table that has them, else its signs."""
+    return _patterns(table, table.patterns) if table.patterns else signs(table)
+
+
+def signs(table: SignTable) -> Matrix:
+    rows = {item.id: i for i, item in enumerate(table.inputs)}
+    columns = {item.id: j for j, item in enumerate(table.outputs)}
+    cells = table.validation.cells if table.validation else {}
+    return Matrix(
+        table.inputs,
+        table.outputs,
+        table.cells,
+        "Increase of",
+        "Response at steady state",
+        legend.tally(table),
+        legend.CLAIM,
+        {(rows[i], columns[o]): found for (i, o), found in cells.items()},
+    )
+
+
+def _patterns(table: SignTable, patterns: Patterns) -> Matrix:
+    known = {item.id: item for item in table.outputs}
+    vectors = patterns.vectors
+    columns = [known.get(id_, Item(id_, "species")) for id_ in (vectors[0] if vectors else ())]
+    source = labels_by_id(table.inputs).get(patterns.input, plain(patterns.input))
+    summary = (
+        f"{counted(len(vectors), 'pattern')} for an increase of {source} "
+        f"(method: {plain(patterns.method)})"
+    )
+    if patterns.complete:
+        meaning = (
+            "At every positive, non-degenerate steady state, for all positive parameter values, "
+            "the outputs move together as in one of these rows. "
+            "The model's own rate laws need not give every row."
+        )
+    else:
+        summary += "; the list is not complete"
+        meaning = "Each row shows how the outputs may move together. There may be other rows."
+    doubts = (Sign.AMBIGUOUS, Sign.UNDECIDED)
+    cell = {sign: Cell(sign, None if sign in doubts else "always") for sign in Sign}
+    return Matrix(
+        [Item(str(number), "pattern") for number in range(1, len(vectors) + 1)],
+        columns,
+        [[cell[vector[item.id]] for item in columns] for vector in vectors],
+        "Pattern",
+        f"Response to an increase of {source}",
+        summary,
+        meaning,
+    )

@@ -1,0 +1,107 @@
+"""Text from a model, made fit to show: readable, unambiguous and free of control characters."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+
+from sbmlsign.table import Item, SignTable
+
+
+def plain(text: str) -> str:
+    r"""The text with every character that would act, not print, spelt out.
+
+    >>> print(plain("a\x1b[2J\u202eb β"))
+    a\x1b[2J\u202eb β
+    """
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def line(text: str) -> str:
+    """``plain``, with each run of white space as one blank."""
+    return plain(" ".join(text.split()))
+
+
+def shorten(text: str, most: int) -> str:
+    """Cut the middle out, since related names tend to differ at their ends.
+
+    >>> shorten("phosphorylated ERK, nuclear", 16)
+    'phospho..nuclear'
+    """
+    if len(text) <= most:
+        return text
+    return f"{text[: (most - 1) // 2]}..{text[len(text) - (most - 2) // 2 :]}"
+
+
+def labels(items: Sequence[Item], most: int = 60) -> list[str]:
+    """A different label for each item: its name, with its id where the name would not tell.
+
+    Labels keep to ``most`` characters unless that would make two of them equal.
+
+    >>> labels([Item("s1", "species", "ERK"), Item("s2", "species", "ERK"), Item("P", "species")])
+    ['ERK (s1)', 'ERK (s2)', 'P']
+    """
+    ids = [plain(item.id) for item in items]
+    names = [line(item.name) or id_ for item, id_ in zip(items, ids, strict=True)]
+    chosen = [shorten(name, most) for name in names]
+    taken = set(ids)
+    for fallback in (_with_id, lambda name, id_, most: id_):
+        uses = Counter(chosen)
+        chosen = [
+            fallback(name, id_, most) if uses[text] > 1 or (text in taken and text != id_) else text
+            for text, name, id_ in zip(chosen, names, ids, strict=True)
+        ]
+    return chosen if len(set(chosen)) == len(chosen) else ids
+
+
+def _with_id(name: str, id_: str, most: int) -> str:
+    if name == id_ or id_.endswith(f".{name}"):
+        return id_
+    tag = shorten(id_, max(12, most // 3))
+    return f"{shorten(name, max(8, most - len(tag) - 3))} ({tag})"
+
+
+def labels_by_id(items: Sequence[Item], most: int = 60) -> dict[str, str]:
+    return dict(zip((item.id for item in items), labels(items, most), strict=True))
+
+
+def title(table: SignTable) -> str:
+    """The model's name, with its id or file name if that is something else."""
+    name, model = shorten(line(table.name), 200), line(table.model)
+    return f"{name} ({model})" if name and name != model else model
+
+
+def combination(weights: Mapping[str, int | Fraction], names: Mapping[str, str]) -> str:
+    """A weighted sum, as a chemist writes it.
+
+    >>> combination({"a": -1, "b": 2, "c": 1}, {"c": "ERK"})
+    '-a + 2 b + ERK'
+    """
+    text = ""
+    for id_, weight in weights.items():
+        joint = (" - " if text else "-") if weight < 0 else " + " if text else ""
+        text += joint + ("" if abs(weight) == 1 else f"{abs(weight)} ") + names.get(id_, plain(id_))
+    return text
+
+
+def totals(table: SignTable, by_id: bool = False) -> list[tuple[str, str]]:
+    """The label and the sum of each moiety, in readable names unless ``by_id``."""
+    inputs, outputs = ({} if by_id else labels_by_id(x) for x in (table.inputs, table.outputs))
+    remark = "  (not fixed: set on the way to the steady state)"
+    return [
+        (inputs.get(m.id, plain(m.id)), combination(m.coefficients, outputs) + remark * m.transient)
+        for m in table.moieties
+    ]
+
+
+def counted(number: int, noun: str) -> str:
+    """
+    >>> counted(1, "input"), counted(1200, "input"), counted(2, "species")
+    ('1 input', '1,200 inputs', '2 species')
+    """
+    return f"{number:,} {noun}{'' if number == 1 or noun.endswith('s') else 's'}"
+
+
+def joined(names: Iterable[str]) -> str:
+    return ", ".join(map(plain, names))

@@ -1,0 +1,72 @@
+"""The passages that several terminal reports share."""
+
+from collections.abc import Iterable
+
+from sbmlsign.report import legend, remarks
+from sbmlsign.report.names import joined, title, totals
+from sbmlsign.report.screen import Piece, Screen
+from sbmlsign.signs import LEANING, Sign
+from sbmlsign.table import Cell, SignTable
+
+ALARM_STYLE = "bold bright_white on red"
+#: How many messages of one code a report shows. Assumptions are never cut.
+_MOST = {"warning": 5, "note": 2}
+
+
+def _style(cell: Cell) -> str:
+    if cell.sign not in LEANING:
+        return {Sign.ZERO: "dim", Sign.UNDECIDED: "magenta"}.get(cell.sign, "")
+    # Orange and blue of middle lightness read on dark and light backgrounds alike.
+    colour = "color(202)" if LEANING[cell.sign] > 0 else "color(33)"
+    return f"bold {colour}" if cell.holds == "always" else colour
+
+
+PIECES: dict[Cell, Piece] = {
+    cell: (look.symbol, _style(cell)) for cell, look in legend.LOOKS.items()
+}
+
+
+def opening(screen: Screen, table: SignTable) -> bool:
+    """Name the model, and say why if it was not analysed. True if it was."""
+    screen.prose(title(table), "bold")
+    if table.status != "analysed":
+        screen.prose(legend.refusal(table))
+    return table.status == "analysed"
+
+
+def key(screen: Screen, cells: Iterable[Cell], alarm: bool = False) -> None:
+    """The legend for these kinds of cell, in as few lines as fit."""
+    entries = [(PIECES[cell], legend.LOOKS[cell].meaning) for cell in cells]
+    if alarm:
+        entries.append(((legend.ALARM, ALARM_STYLE), "contradicted by simulation"))
+    screen.line()
+    pieces: list[Piece] = []
+    for symbol, meaning in entries:
+        if pieces and sum(len(t) for t, _ in pieces) + len(symbol[0] + meaning) + 4 > screen.width:
+            screen.line(*pieces)
+            pieces = []
+        pieces += [("   " if pieces else "", ""), symbol, (f" {meaning}", "")]
+    screen.line(*pieces)
+
+
+def moieties(screen: Screen, table: SignTable, by_id: bool = False) -> None:
+    if table.moieties:
+        screen.heading("Conserved totals")
+        screen.pairs(totals(table, by_id), " = ")
+
+
+def findings(screen: Screen, table: SignTable, whole: bool = False) -> None:
+    """Absent species, all assumptions, and the other findings: ``whole``, or a few of each code."""
+    if table.absent:
+        screen.heading("Taken to be zero at the steady state")
+        screen.prose(joined(table.absent), lead=[("  ", "")])
+    for severity, groups in remarks.sections(table):
+        screen.heading(remarks.HEADINGS[severity])
+        entries = []
+        for group in groups:
+            messages = list(group.messages)
+            most = len(messages) if whole else _MOST.get(severity, len(messages))
+            if len(messages) > most + 1:
+                messages[most:] = [f"and {len(messages) - most} more: see sbmlsign check"]
+            entries += [("" if n else group.code, text) for n, text in enumerate(messages)]
+        screen.pairs(entries, style="dim" if severity == "note" else "yellow")

@@ -1,0 +1,154 @@
+"use strict";
+// Filters the matrix and fills the side panel. Text enters the page only through textContent.
+const byId = (id) => document.getElementById(id);
+const data = JSON.parse(byId("data").textContent);
+const table = document.querySelector("table.signs");
+const heads = [...table.tHead.rows[0].cells].slice(1);
+const rows = [...table.tBodies[0].rows];
+const signed = new Set(data.signed);
+let rowLimit = data.rowsAtOnce;
+let chosen = null;
+
+const cellAt = (i, j) => rows[i].cells[j + 1];
+const kindOf = (cell) => cell.className[0];
+const hasSign = (i, j) => signed.has(kindOf(cellAt(i, j)));
+const label = (item) => (item.name && item.name !== item.id ? `${item.name} (${item.id})` : item.id);
+
+// The positions of the items that match any of the comma-separated terms.
+function matching(items, query) {
+  const terms = query.toLowerCase().split(",").map((term) => term.trim()).filter(Boolean);
+  return [...items.keys()].filter((position) => {
+    const { id, name = "", also = "", kind } = items[position];
+    const text = `${id}\n${name}\n${also}`.toLowerCase();
+    return !terms.length || terms.some((term) => text.includes(term) || term === kind);
+  });
+}
+
+function show(node, visible) {
+  if (node.hidden === visible) node.hidden = !visible;
+}
+
+function filter() {
+  let inputs = matching(data.rows, byId("row-filter").value);
+  let outputs = matching(data.columns, byId("column-filter").value);
+  if (byId("signed-only").checked) {
+    inputs = inputs.filter((i) => outputs.some((j) => hasSign(i, j)));
+    outputs = outputs.filter((j) => inputs.some((i) => hasSign(i, j)));
+  }
+  const keptRows = new Set(inputs.slice(0, rowLimit));
+  const keptColumns = new Set(outputs);
+  heads.forEach((head, j) => show(head, keptColumns.has(j)));
+  rows.forEach((row, i) => {
+    show(row, keptRows.has(i));
+    if (keptRows.has(i)) heads.forEach((_, j) => show(cellAt(i, j), keptColumns.has(j)));
+  });
+  show(byId("more"), inputs.length > rowLimit);
+  byId("count").textContent =
+    `${keptRows.size} of ${rows.length} rows, ${outputs.length} of ${heads.length} columns`;
+}
+
+function element(tag, className, ...children) {
+  const node = document.createElement(tag);
+  node.className = className;
+  node.append(...children);
+  return node;
+}
+
+const chip = (cell) => element("span", `${kindOf(cell)} chip`, cell.textContent);
+
+function present(marked, ...children) {
+  document.querySelectorAll(".chosen").forEach((node) => node.classList.remove("chosen"));
+  marked.forEach((node) => node.classList.add("chosen"));
+  byId("detail").replaceChildren(...children);
+  byId("detail").scrollTop = 0;
+}
+
+function command(input, output) {
+  const words = [input, output].map((item) => item.word ?? item.id).join(" ");
+  return `sbmlsign explain MODEL ${words}${output.kind === "flux" ? " --fluxes" : ""}`;
+}
+
+function describeCell(i, j) {
+  chosen = [i, j];
+  const cell = cellAt(i, j);
+  const [input, output] = [data.rows[i], data.columns[j]];
+  const place = `${i},${j}`;
+  const cause = data.patterns ? `Pattern ${input.id}` : `Increase ${label(input)}`;
+  const parts = [
+    element("h2", "", cause),
+    element("p", "", chip(cell), `${label(output)}: ${data.meanings[kindOf(cell)]}`),
+  ];
+  if (place in data.measured) {
+    parts.push(element("h3", "", "Simulation"), element("p", "", data.phrases[data.measured[place]]));
+  }
+  const lines = data.explained?.cells[place]?.map((number) => data.explained.lines[number]);
+  if (lines) parts.push(element("h3", "", "Why"), element("pre", "", lines.join("\n")));
+  if (!data.patterns) {
+    const lead = lines ? "For the whole argument" : "This page does not hold the reason. For it";
+    parts.push(
+      element("p", "quiet", `${lead}, run with the options of this analysis:`),
+      element("pre", "command", command(input, output)),
+    );
+  }
+  present([cell, rows[i].cells[0], heads[j]], ...parts);
+}
+
+// A row or a column as lists, one for each kind of cell that has a sign.
+function describeLine(head, heading, items, cellOf) {
+  chosen = null;
+  const parts = data.signed.flatMap((kind) => {
+    const found = [...items.keys()].filter((position) => kindOf(cellOf(position)) === kind);
+    const entries = found.map((at) => element("li", "", chip(cellOf(at)), label(items[at])));
+    return found.length ? [element("h3", "", data.meanings[kind]), element("ul", "", ...entries)] : [];
+  });
+  if (!parts.length) parts.push(element("p", "", "No sign is proved here."));
+  present([head], element("h2", "", heading), ...parts);
+}
+
+table.addEventListener("click", (event) => {
+  const cell = event.target.closest("td, th");
+  if (!cell) return;
+  const [i, j] = [rows.indexOf(cell.parentNode), cell.cellIndex - 1];
+  if (i >= 0 && j >= 0) {
+    describeCell(i, j);
+  } else if (i >= 0) {
+    const heading = data.patterns ? "Pattern" : "Effects of an increase of";
+    describeLine(cell, `${heading} ${label(data.rows[i])}`, data.columns, (at) => cellAt(i, at));
+  } else if (j >= 0) {
+    const heading = `${label(data.columns[j])}, ${data.patterns ? "by pattern" : "when an input increases"}`;
+    describeLine(cell, heading, data.rows, (at) => cellAt(at, j));
+  }
+});
+
+const STEPS = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
+
+table.parentNode.addEventListener("keydown", (event) => {
+  const step = STEPS[event.key];
+  if (!step) return;
+  event.preventDefault();
+  const firstShown = (nodes) => nodes.findIndex((node) => !node.hidden);
+  let [i, j] = chosen ?? [firstShown(rows), firstShown(heads)];
+  if (chosen) {
+    do [i, j] = [i + step[0], j + step[1]];
+    while (rows[i] && heads[j] && (rows[i].hidden || heads[j].hidden));
+  }
+  if (!rows[i] || !heads[j]) return;
+  describeCell(i, j);
+  // The names stay in place over the matrix, so a cell must be scrolled clear of them.
+  const corner = table.tHead.rows[0].cells[0];
+  table.parentNode.style.scrollPadding = `${corner.offsetHeight}px 0 0 ${corner.offsetWidth}px`;
+  cellAt(i, j).scrollIntoView({ block: "nearest", inline: "nearest" });
+});
+
+byId("filters").addEventListener("input", () => {
+  rowLimit = data.rowsAtOnce;
+  chosen = null;
+  filter();
+});
+byId("more").addEventListener("click", () => {
+  rowLimit += data.rowsAtOnce;
+  filter();
+});
+show(byId("filters"), true);
+show(byId("detail"), true);
+filter();
