@@ -123,7 +123,7 @@ def _cells(axes: Any, shown: Matrix, side: float) -> None:
 @cache
 def _outline(glyph: str, bold: bool) -> Path:
     """A symbol as a marker, which is far quicker than a text for each cell. Its font size is 1."""
-    font = FontProperties("DejaVu Sans", weight="bold" if bold else "normal")
+    font = FontProperties(family="DejaVu Sans", weight="bold" if bold else "normal")
     path = TextPath((0, 0), glyph, size=100, prop=font)
     centre = path.get_extents().get_points().mean(axis=0)
     return Path((np.asarray(path.vertices) - centre) / 100, path.codes)

@@ -45,8 +45,12 @@ def key(screen: Screen, cells: Iterable[Cell], alarm: bool = False) -> None:
         if pieces and sum(len(t) for t, _ in pieces) + len(symbol[0] + meaning) + 4 > screen.width:
             screen.line(*pieces)
             pieces = []
-        pieces += [("   " if pieces else "", ""), symbol, (f" {meaning}", "")]
-    screen.line(*pieces)
+        if len(symbol[0] + meaning) < screen.width:
+            pieces += [("   " if pieces else "", ""), symbol, (f" {meaning}", "")]
+        else:
+            screen.prose(meaning, lead=[symbol, (" ", "")])
+    if pieces:
+        screen.line(*pieces)
 
 
 def moieties(screen: Screen, table: SignTable, by_id: bool = False) -> None:

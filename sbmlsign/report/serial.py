@@ -174,7 +174,7 @@ def from_dict(data: Any, name: str = "the data") -> SignTable:
         )
     try:
         return _table(data)
-    except ValueError as error:
+    except (ValueError, OverflowError) as error:
         raise ReadError(f"{name} is not a whole result of sbmlsign: {error}") from error
 
 
@@ -191,6 +191,11 @@ def _each(entry: Mapping[str, Any], key: str, kind: type) -> tuple[Any, ...]:
     if not all(isinstance(value, kind) for value in values):
         raise ValueError(f"an entry of {key!r} is not valid")
     return tuple(values)
+
+
+def _number(entry: Mapping[str, Any], key: str) -> float | None:
+    value = _get(entry, key, float | int | None)
+    return None if value is None else float(value)
 
 
 def _sign(value: Any) -> Sign:
@@ -271,8 +276,8 @@ def _validation(data: Mapping[str, Any], signs: tuple[Any, ...]) -> Validation:
 def _measurement(entry: Mapping[str, Any]) -> Measurement:
     return Measurement(
         _get(entry, "verdict", (*get_args(Verdict), None)),
-        _get(entry, "sensitivity", float | int | None),
-        _get(entry, "error", float | int | None),
+        _number(entry, "sensitivity"),
+        _number(entry, "error"),
         tuple(map(_sign, _each(entry, "seen", str))),
         _get(entry, "cause", str | None),
     )
