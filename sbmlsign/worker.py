@@ -95,21 +95,25 @@ class Worker:
         function: Callable[..., T],
         *args: Any,
         time_limit: float | None = None,
+        silence_limit: float = math.inf,
         on_partial: Callable[[Any], object] | None = None,
     ) -> T:
         """The result of ``function(*args)``. Both must pickle, so the function is module-level.
 
         ``on_partial`` gets whatever the function gives to ``send_partial``, as it comes. An
         ``SbmlSignError`` of the function is raised again here; any other failure is a
-        ``WorkerError``. Starting the interpreter does not count towards ``time_limit``.
+        ``WorkerError``. Starting the interpreter does not count towards ``time_limit``, and
+        ``silence_limit`` is the time that may pass without a partial result.
         """
-        request = pickle.dumps((time_limit, pickle.dumps((function, args))))
+        time_limit = math.inf if time_limit is None else time_limit
+        request = pickle.dumps((min(time_limit, silence_limit), pickle.dumps((function, args))))
         try:
             child = self._running()
             child.send(request)
-            deadline = math.inf if time_limit is None else time.monotonic() + time_limit
+            deadline = time.monotonic() + time_limit
             while True:
-                kind, value = child.receive(deadline, self.memory_limit)
+                until = min(deadline, time.monotonic() + silence_limit)
+                kind, value = child.receive(until, self.memory_limit)
                 if kind != "partial":
                     break
                 if on_partial:
@@ -264,16 +268,24 @@ def _read(stream: IO[bytes]) -> bytes | None:
 # The rest runs in the worker.
 
 _to_parent: IO[bytes] | None = None
+_patience = math.inf
 
 
 def send_partial(value: object) -> None:
     """Hand ``value`` to the caller's ``on_partial``. Outside a worker this does nothing."""
     if _to_parent:
         _write(_to_parent, pickle.dumps(("partial", value)))
+        _wind_watchdog()
+
+
+def _wind_watchdog() -> None:
+    """End an orphan that is stuck in native code, where ``_listen`` never gets to run."""
+    if _patience < 1e6:
+        faulthandler.dump_traceback_later(max(_patience, 0) + 30, exit=True)
 
 
 def _serve() -> None:
-    global _to_parent
+    global _to_parent, _patience
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
     from_parent, _to_parent = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
@@ -284,10 +296,8 @@ def _serve() -> None:
     requests: SimpleQueue[bytes] = SimpleQueue()
     Thread(target=_listen, args=(from_parent, requests), daemon=True).start()
     while True:
-        time_limit, call = pickle.loads(requests.get())
-        if time_limit is not None and time_limit < 1e6:
-            # Ends an orphan that is stuck in native code, where _listen never gets to run.
-            faulthandler.dump_traceback_later(max(time_limit, 0) + 30, exit=True)
+        _patience, call = pickle.loads(requests.get())
+        _wind_watchdog()
         reply = _answer(call)
         faulthandler.cancel_dump_traceback_later()
         _write(_to_parent, reply)

@@ -72,6 +72,11 @@ def test_a_hang_keeps_partial_results_and_costs_one_call(worker, jobs):
     assert worker.call(abs, -1) == 1
 
 
+def test_silence_is_a_hang(worker, jobs):
+    with pytest.raises(WorkerTimeout):
+        worker.call(jobs.count_then_hang, silence_limit=0.2)
+
+
 def test_each_failure_has_its_exception(worker, jobs):
     with pytest.raises(WorkerCrash, match="exit status 7"):
         worker.call(os._exit, 7)

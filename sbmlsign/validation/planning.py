@@ -1,0 +1,67 @@
+"""Turns a study into what the simulating process is told, and draws the parameter sets."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from random import Random
+
+from sbmlsign.network import Network
+from sbmlsign.structure.study import Study
+from sbmlsign.table import Item
+from sbmlsign.validation.plan import Move, Plan, Probe
+
+#: A random set multiplies each value by a factor between this and its inverse, log-uniformly.
+SPREAD = 5.0
+
+
+def make_plan(study: Study, network: Network) -> Plan:
+    table = study.table
+    free = {species.id for species in network.species if species.free} - study.positive
+    probes = [probe for output in table.outputs for probe in probes_of(study, output)]
+    return Plan(
+        variables=table.species,
+        positive=frozenset(table.species) - free,
+        absent=table.absent,
+        moieties={moiety.id: dict(moiety.coefficients) for moiety in table.moieties},
+        totals={name: dict(weights) for name, weights in study.totals.items()},
+        settled_after=study.settled_after,
+        probes=tuple(dict.fromkeys(probes)),
+    )
+
+
+def probes_of(study: Study, output: Item) -> list[Probe]:
+    """What must be read to know this output."""
+    if output.kind == "observed":
+        return [Probe(name) for name in sorted(study.observed[output.id].symbols)]
+    in_amounts = output.kind == "species" and any(
+        finding.code == "amounts" and finding.subject == output.id
+        for finding in study.table.findings
+    )
+    return [Probe(output.id, in_amounts)]
+
+
+def move_of(source: Item) -> Move:
+    return Move(source.kind, source.id.removeprefix("init:"))
+
+
+def parameter_sets(study: Study, network: Network, seed: int) -> Iterator[dict[str, float]]:
+    """Factors for the constants and the initial values: first none, then random ones for ever.
+
+    A factor keeps a sign and keeps a zero. What an initial assignment defines follows from it, and
+    what the claims rely on is left alone, as is all that it is defined from.
+    """
+    yield {}
+    sources = {c.id: c.definition.symbols for c in network.constants if c.definition is not None}
+    for species in network.species:
+        uses = {name.removeprefix("init:") for name in species.initial.symbols}
+        if species.id not in uses and uses:
+            sources[species.id] = frozenset(uses)
+    kept = [name.removeprefix("init:") for name in study.held]
+    for name in kept:
+        kept += {n.removeprefix("init:") for n in sources.get(name, ())} - set(kept)
+    names = [c.id for c in network.constants if c.kind != "fixed" and c.value]
+    names += [s.id for s in network.species if s.start]
+    names = sorted(set(names) - sources.keys() - set(kept))
+    random = Random(seed)
+    while True:
+        yield {name: SPREAD ** random.uniform(-1, 1) for name in names}
