@@ -1,0 +1,25 @@
+"""How much input is read. ``docs/input.md`` compares each limit with BioModels' largest."""
+
+MAX_BYTES = 64 << 20
+MAX_MEMBERS = 10_000
+MAX_WRAPPERS = 4
+
+# libsbml takes up to 3 kB an element. It never sees the tags in notes, annotations and layouts.
+MAX_ELEMENTS = 500_000
+MAX_TAGS = 4_000_000
+
+# libsbml recurses on nested elements, and on the operands of a sum, of which it makes a chain.
+# On a thread with 1 MiB of stack it crashes at about three times the first and twice the second.
+MAX_DEPTH = 300
+MAX_OPERANDS = 5_000
+
+# Reading takes time quadratic in these.
+MAX_ATTRIBUTES = 200
+MAX_TOKEN = 200_000
+
+MAX_SUBMODELS = 1_000
+MAX_SUBMODEL_DEPTH = 50
+
+# For translating Antimony and flattening comp, which run in a process of their own.
+CONVERSION_SECONDS = 60
+CONVERSION_BYTES = 2 << 30

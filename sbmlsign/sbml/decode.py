@@ -1,0 +1,61 @@
+"""From bytes to text, and what a file is when it is not a model."""
+
+import codecs
+import re
+from contextlib import suppress
+
+from sbmlsign.errors import ReadError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),  # before UTF-16, whose mark it starts with
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_UNMARKED = (
+    (rb"(?:[^\0]\0\0\0){4}", "utf-32-le"),
+    (rb"(?:\0\0\0[^\0]){4}", "utf-32-be"),
+    (rb"(?:[^\0]\0){4}", "utf-16-le"),
+    (rb"(?:\0[^\0]){4}", "utf-16-be"),
+)
+_DECLARED = re.compile(rb"""<\?xml[^>]*\sencoding\s*=\s*["']([\w.-]+)""")
+
+_UNPACK = "unpack it and give the SBML file inside"
+_GIVE_SBML = "give an SBML file"
+_SIGNATURES = (
+    (rb"%PDF", f"a PDF document, not a model; {_GIVE_SBML}"),
+    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", f"a picture, not a model; {_GIVE_SBML}"),
+    (rb"MATLAB \d\.\d MAT", "a MATLAB file; export the model as SBML"),
+    (rb"\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd", f"an xz, 7z, RAR or zstd file; {_UNPACK}"),
+    (rb"(?s).{257}ustar[\0 ]", f"a tar archive; {_UNPACK}"),
+    (rb"\{\\rtf", "rich text (RTF); save the model as plain text"),
+    (rb"version https://git-lfs", "a Git LFS pointer; fetch the file with `git lfs pull`"),
+    (rb'\s*(?:\{\s*["}]|\[\s*[{"\]])', f"JSON, not a model; {_GIVE_SBML}"),
+)
+
+
+def decode(data: bytes) -> str:
+    r"""The text of a file.
+
+    Editors recode a file and leave its XML declaration alone, so the bytes count for more than
+    the declaration. A wrong guess among one-byte encodings can garble a name, but never an id or
+    a number, which are ASCII.
+
+    >>> decode("<é/>".encode("utf-16")), decode(b"<\xe9/>")
+    ('<é/>', '<é/>')
+    """
+    for pattern, what in _SIGNATURES:
+        if re.match(pattern, data[:1024]):
+            raise ReadError(f"this is {what}")
+    wide = [codec for mark, codec in _MARKS if data.startswith(mark)]
+    wide += [codec for pattern, codec in _UNMARKED if re.match(pattern, data)]
+    if wide:
+        # A last character that is cut in half is left out, and the XML parser reports the cut.
+        return codecs.getincrementaldecoder(wide[0])("replace").decode(data)
+    data = data.removeprefix(codecs.BOM_UTF8)
+    declared = _DECLARED.search(data[:4096])
+    for codec in ("utf-8", *([declared[1].decode()] if declared else []), "cp1252"):
+        with suppress(ValueError, LookupError):
+            if b"<?xml ?>".decode(codec) == "<?xml ?>":
+                return data.decode(codec)
+    return data.decode("latin-1")
