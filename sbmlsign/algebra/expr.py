@@ -212,19 +212,14 @@ def power(base: Expr, exponent: Expr) -> Expr:
     return _node("^", (base, exponent))
 
 
-def positive_part(expr: Expr) -> Expr:
-    return call("max", expr, ZERO)
-
-
-_FIXED_POINTS = {("exp", ZERO): ONE, ("ln", ONE): ZERO, ("cos", ZERO): ONE, ("cosh", ZERO): ONE}
-_FIXED_POINTS |= {(f, ZERO): ZERO for f in ("sin", "tan", "sinh", "tanh", "arcsin", "arctan")}
+_FIXED_POINTS = {("exp", ZERO): ONE, ("ln", ONE): ZERO, ("cos", ZERO): ONE}
+_FIXED_POINTS |= {(f, ZERO): ZERO for f in ("sin", "tan", "arcsin", "arctan")}
 _ON_NUMBERS: dict[str, Callable[..., Number]] = {
     "abs": abs,
     "floor": lambda x: x // 1,
     "min": min,
     "max": max,
     "gt": lambda x: int(x > 0),
-    "geq": lambda x: int(x >= 0),
     "eq": lambda x: int(x == 0),
     "not": lambda x: int(not x),
 }
@@ -233,7 +228,7 @@ _ON_NUMBERS: dict[str, Callable[..., Number]] = {
 def call(function: str, *args: Expr) -> Expr:
     """A function of ``args``, evaluated where that is exact.
 
-    Truth values are 1 and 0, and ``gt``, ``geq`` and ``eq`` compare one argument with zero.
+    Truth values are 1 and 0, and ``gt`` and ``eq`` compare one argument with zero.
     ``if`` takes a condition and two branches. ``increasing`` is the paper's unknown rate law:
     positive, rising with each argument, and zero where one of them is.
     """
@@ -267,20 +262,29 @@ def rebuild(op: str, args: list[Expr]) -> Expr:
 def substitute(
     expr: Expr, values: Mapping[str, Expr], memo: dict[Expr, Expr] | None = None
 ) -> Expr:
-    """Replace symbols all at once. A branch that is not taken is not looked at."""
-    if values.keys().isdisjoint(expr.symbols):
-        return expr
-    if expr.op == "sym":
-        return values[expr.value]
-    memo = {} if memo is None else memo
-    if expr not in memo:
-        first = substitute(expr.args[0], values, memo)
+    """Replace symbols all at once. ``memo`` may be shared by calls with the same ``values``."""
+    names = values.keys()
+
+    def known(node: Expr) -> Expr | None:
+        if names.isdisjoint(node.symbols):
+            return node
+        return values[node.value] if node.op == "sym" else None
+
+    return rewrite(expr, known, {} if memo is None else memo)
+
+
+def rewrite(expr: Expr, known: Callable[[Expr], Expr | None], memo: dict[Expr, Expr]) -> Expr:
+    """Replace the topmost nodes that ``known`` answers for. A branch not taken is not visited."""
+    result = memo.get(expr) or known(expr)
+    if result is None and expr.args:
+        first = rewrite(expr.args[0], known, memo)
         if expr.op == "if" and first.op == "num":
-            memo[expr] = substitute(expr.args[2 if first is ZERO else 1], values, memo)
+            result = rewrite(expr.args[2 if first is ZERO else 1], known, memo)
         else:
-            rest = [substitute(arg, values, memo) for arg in expr.args[1:]]
-            memo[expr] = rebuild(expr.op, [first, *rest])
-    return memo[expr]
+            args = [first, *[rewrite(arg, known, memo) for arg in expr.args[1:]]]
+            result = expr if tuple(args) == expr.args else rebuild(expr.op, args)
+    memo[expr] = result = result or expr
+    return result
 
 
 def walk(*roots: Expr) -> Iterator[Expr]:

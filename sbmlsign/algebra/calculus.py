@@ -1,0 +1,84 @@
+"""Derivatives.
+
+A jump counts as the limit of steep slopes, so that a steady state sitting on a switch is covered:
+``spike(g)`` is an unknown number, positive where g is zero and zero elsewhere.
+"""
+
+from collections.abc import Callable
+
+from sbmlsign.algebra.expr import (
+    HALF,
+    MINUS_ONE,
+    ONE,
+    ZERO,
+    Expr,
+    add,
+    call,
+    mul,
+    number,
+    power,
+)
+
+_OUTER: dict[str, Callable[[Expr], Expr]] = {
+    "exp": lambda x: call("exp", x),
+    "ln": lambda x: power(x, MINUS_ONE),
+    "sin": lambda x: call("cos", x),
+    "cos": lambda x: -call("sin", x),
+    "tan": lambda x: power(call("cos", x), number(-2)),
+    "arcsin": lambda x: power(ONE - mul(x, x), -HALF),
+    "arccos": lambda x: -power(ONE - mul(x, x), -HALF),
+    "arctan": lambda x: power(add(ONE, mul(x, x)), MINUS_ONE),
+    "abs": lambda x: call("if", call("gt", x), ONE, MINUS_ONE),
+    "gt": lambda x: call("spike", x),
+    "floor": lambda x: call("spike", x - call("floor", x)),
+    "not": lambda x: MINUS_ONE,
+}
+
+
+def derivative(expr: Expr, name: str, memo: dict[Expr, Expr] | None = None) -> Expr:
+    """The partial derivative by the symbol ``name``.
+
+    >>> from sbmlsign.algebra.expr import symbol
+    >>> x, k = symbol("x"), symbol("k")
+    >>> derivative(mul(k, x, x), "x") is mul(number(2), k, x)
+    True
+    """
+    if name not in expr.symbols:
+        return ZERO
+    if expr.op == "sym":
+        return ONE
+    memo = {} if memo is None else memo
+    if expr not in memo:
+        slopes = [derivative(arg, name, memo) for arg in expr.args]
+        memo[expr] = _chain_rule(expr, slopes)
+    return memo[expr]
+
+
+def _chain_rule(expr: Expr, slopes: list[Expr]) -> Expr:
+    op, args = expr.op, expr.args
+    if op == "+":
+        return add(*slopes)
+    if op == "if":
+        return add(call("if", args[0], *slopes[1:]), mul(slopes[0], args[1] - args[2]))
+    if op in ("max", "min"):
+        first, second = slopes if op == "max" else slopes[::-1]
+        return call("if", call("gt", args[0] - args[1]), first, second)
+    return add(
+        *[mul(_partial(expr, i), slope) for i, slope in enumerate(slopes) if slope is not ZERO]
+    )
+
+
+def _partial(expr: Expr, i: int) -> Expr:
+    """The derivative of a node by its argument number ``i``."""
+    op, args = expr.op, expr.args
+    others = args[:i] + args[i + 1 :]
+    if op in ("*", "and"):
+        return mul(*others)
+    if op == "or":
+        return mul(*[call("not", other) for other in others])
+    if op == "^":
+        base, exponent = args
+        return mul(expr, call("ln", base)) if i else mul(exponent, power(base, exponent - ONE))
+    if op == "increasing":
+        return call("increasing", number(i + 1), *args)
+    return _OUTER[op](args[0]) if op in _OUTER else call("unknown", number(i), expr)

@@ -1,0 +1,237 @@
+"""Proves the sign of an expression, and of its derivatives, over all states and parameters.
+
+Signs are first propagated through the tree. Only what that leaves open is split into the cases of
+its switches and expanded into polynomials. The answer ``?`` is always safe.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
+from itertools import chain
+
+from sbmlsign.algebra.calculus import derivative
+from sbmlsign.algebra.expr import (
+    ONE,
+    ZERO,
+    Expr,
+    add,
+    call,
+    factors,
+    is_integer,
+    mul,
+    rewrite,
+    walk,
+)
+from sbmlsign.algebra.functions import TRUTHS
+from sbmlsign.algebra.positivity import (
+    NONZERO,
+    SQUARED,
+    Fact,
+    Numbers,
+    Positivity,
+    settled,
+    sharper,
+)
+from sbmlsign.algebra.ring import FullError, Ring, TooLargeError
+from sbmlsign.errors import NotApplicableError
+from sbmlsign.signs import EITHER, LEANING, PLUS, STRICT, TIMES, WEAK, Sign, covering
+
+_MOST_SWITCHES = 5
+_RING_SIZES = (16, 48, 192)
+_ABOVE_ZERO = ("exp", "pi", "inf", "factorial")
+_NOT_BELOW_ZERO = ("spike", "arccos", *TRUTHS)
+
+
+class Prover:
+    """``signs`` gives the sign of each symbol; one that it lacks may have any.
+
+    With ``numbers``, what is open for general parameters is tried at the model's own values.
+    """
+
+    def __init__(self, signs: Mapping[str, Sign], numbers: Numbers | None = None) -> None:
+        self._signs, self._numbers = signs, numbers
+        self._values: dict[Expr, Sign] = {}
+        self._gradients: dict[Expr, Mapping[str, Sign]] = {}
+
+    def sign(self, expr: Expr) -> Sign:
+        sign = self._values.get(expr)
+        if sign is None:
+            sign = self._values[expr] = self._propagate(expr)
+            if not settled(sign) and expr.op in ("+", "*", "if"):
+                sign = self._values[expr] = sharper(sign, self._by_cases(expr, ()))
+        return sign
+
+    def sign_given(self, expr: Expr, fact: Fact) -> Sign:
+        """The sign of ``expr`` wherever ``fact`` holds."""
+        mine = set(factors(expr))
+        rest = [part for part in factors(fact.expr) if part not in mine]
+        sign = Sign.AMBIGUOUS
+        if all(self.sign(part) in STRICT for part in rest):
+            ratio = mul(*mine.difference(factors(fact.expr))) / mul(*rest)
+            sign = TIMES[fact.sign, self.sign(ratio)]
+        return sign if settled(sign) else sharper(sign, self._by_cases(expr, (fact,)))
+
+    def slope(self, expr: Expr, name: str, value: Sign = Sign.AMBIGUOUS) -> Sign:
+        """The sign of the derivative by ``name``, wherever ``expr`` has the sign ``value``."""
+        sign = self.gradient(expr).get(name, Sign.ZERO)
+        if settled(sign):
+            return sign
+        try:
+            slope = derivative(expr, name)
+            sign = sharper(sign, self.sign(slope))
+            if not settled(sign) and sharper(self.sign(expr), value) is not self.sign(expr):
+                sign = sharper(sign, self.sign_given(slope, Fact(expr, value)))
+        except NotApplicableError:
+            pass  # the derivative is too deep or too large to write down
+        return sign
+
+    def gradient(self, expr: Expr) -> Mapping[str, Sign]:
+        """The signs of all derivatives as far as propagation gives them."""
+        if not expr.symbols:
+            return {}
+        if expr.op == "sym":
+            return {expr.value: Sign.UP}
+        if expr not in self._gradients:
+            total: dict[str, Sign] = {}
+            for arg, outer in zip(expr.args, self._partials(expr), strict=True):
+                for name, inner in self.gradient(arg).items():
+                    total[name] = PLUS[total.get(name, Sign.ZERO), TIMES[outer, inner]]
+            self._gradients[expr] = total
+        return self._gradients[expr]
+
+    def _partials(self, expr: Expr) -> list[Sign]:
+        op, args = expr.op, expr.args
+        if op in ("+", "exp", "ln", "arctan"):
+            return [Sign.UP] * len(args)
+        if op in ("min", "max"):
+            return [Sign.NOT_DOWN] * len(args)
+        if op in ("*", "increasing", "^"):
+            signs = [self.sign(arg) for arg in args]
+            if op == "*":
+                return [_product(signs[:i] + signs[i + 1 :]) for i in range(len(args))]
+            if op == "increasing":
+                return [_unknown_law(signs)] * len(args)
+            if signs[0] is Sign.UP:
+                return [signs[1], Sign.AMBIGUOUS]
+        return [Sign.AMBIGUOUS] * len(args)
+
+    def _propagate(self, expr: Expr) -> Sign:
+        op, args = expr.op, expr.args
+        if op == "sym":
+            return self._signs.get(expr.value, Sign.AMBIGUOUS)
+        if op == "num":
+            return Sign.UP if expr.value > 0 else covering(expr.value)
+        if op in _ABOVE_ZERO:
+            return Sign.UP
+        signs = [self.sign(arg) for arg in args]
+        sign = self._compound(expr, signs)
+        if not settled(sign) and self._numbers and expr.symbols <= self._numbers.known:
+            return sharper(sign, self._numbers.sign(expr))
+        return sign
+
+    def _compound(self, expr: Expr, signs: list[Sign]) -> Sign:
+        op = expr.op
+        if op == "+":
+            return reduce(lambda x, y: PLUS[x, y], signs)
+        if op == "*":
+            return _product(signs)
+        if op == "^":
+            return _power(signs[0], expr.args[1])
+        if op == "if":
+            return {Sign.UP: signs[1], Sign.ZERO: signs[2]}.get(
+                signs[0], EITHER[signs[1], signs[2]]
+            )
+        if op in ("min", "max"):
+            pick = min if op == "min" else max
+            return covering(*(pick(x, y) for x in signs[0].values for y in signs[1].values))
+        if op == "gt":
+            return covering(*(value > 0 for value in signs[0].values))
+        if op in ("eq", "not"):
+            return covering(*(value == 0 for value in signs[0].values))
+        if op == "spike" and signs[0] in STRICT:
+            return Sign.ZERO
+        if op in _NOT_BELOW_ZERO:
+            return Sign.NOT_DOWN
+        if op == "ln":
+            return self.sign(expr.args[0] - ONE)
+        if op == "floor":
+            return EITHER[signs[0], Sign.ZERO]
+        if op == "abs":
+            return SQUARED[signs[0]]
+        if op == "increasing":
+            return _unknown_law(signs)
+        return signs[0] if op in ("arctan", "arcsin", "delay") else Sign.AMBIGUOUS
+
+    def _by_cases(self, expr: Expr, facts: tuple[Fact, ...]) -> Sign:
+        switches = [node for node in walk(expr) if node.op in ("gt", "spike")]
+        if not switches or len(facts) > _MOST_SWITCHES:
+            return self._expanded(expr, facts)
+        result = None
+        for case, fact in _cases(expr, min(switches, key=lambda node: node.depth)):
+            if not set(fact.sign.values) & set(self.sign(fact.expr).values):
+                continue
+            sign = self._propagate(case)
+            if not settled(sign):
+                sign = sharper(sign, self._by_cases(case, (fact, *facts)))
+            result = EITHER[result or sign, sign]
+            if result is Sign.AMBIGUOUS:
+                break
+        return result or Sign.AMBIGUOUS
+
+    def _expanded(self, expr: Expr, facts: Sequence[Fact]) -> Sign:
+        for size in _RING_SIZES:
+            try:
+                positivity = Positivity(Ring(size, self.sign), self._numbers)
+                return positivity.sign(expr, chain(facts, self._bounds(expr)))
+            except FullError:
+                continue
+            except (TooLargeError, NotApplicableError):
+                break
+        return Sign.AMBIGUOUS
+
+    def _bounds(self, expr: Expr) -> Iterator[Fact]:
+        """What is known of the transcendental atoms of an expression."""
+        for node in [node for node in walk(expr) if node.op in ("exp", "ln")][:2]:
+            inner = node.args[0]
+            if node.op == "exp":
+                if self.sign(inner) in LEANING:
+                    yield Fact(node - ONE, self.sign(inner))
+                yield Fact(node - ONE - inner, Sign.NOT_DOWN)
+                yield Fact(add(call("exp", -inner), inner) - ONE, Sign.NOT_DOWN)
+            else:
+                yield Fact(inner - ONE - node, Sign.NOT_DOWN)
+                yield Fact(add(node, ONE / inner) - ONE, Sign.NOT_DOWN)
+
+
+def _cases(expr: Expr, switch: Expr) -> Iterator[tuple[Expr, Fact]]:
+    """The expression on either side of a switch. Each side includes the switching point."""
+    level = switch.args[0]
+    if switch.op == "gt":
+        options = [(ONE, Sign.NOT_DOWN), (ZERO, Sign.NOT_UP)]
+    else:
+        options = [(ZERO, Sign.AMBIGUOUS), (call("exp", call("unknown", level)), Sign.ZERO)]
+    for value, sign in options:
+        yield rewrite(expr, {switch: value}.get, {}), Fact(level, sign)
+
+
+def _product(signs: Sequence[Sign]) -> Sign:
+    result = Sign.UP
+    for sign in signs:
+        result = TIMES[result, sign]
+    return result
+
+
+def _unknown_law(signs: Sequence[Sign]) -> Sign:
+    return Sign.UP if all(sign is Sign.UP for sign in signs) else Sign.AMBIGUOUS
+
+
+def _power(base: Sign, exponent: Expr) -> Sign:
+    if base is Sign.UP:
+        return base
+    if is_integer(exponent):
+        sign = base if exponent.value % 2 else SQUARED[base]
+        return NONZERO[sign] if exponent.value < 0 else sign
+    if exponent.op == "num":
+        # Such a power needs a base that is not negative, and has no derivative where that is zero.
+        smooth = exponent.value < 0 or (exponent.value < 1 and base is Sign.AMBIGUOUS)
+        return Sign.UP if smooth else Sign.NOT_DOWN
+    return Sign.NOT_DOWN if base in WEAK and LEANING[base] > 0 else Sign.AMBIGUOUS

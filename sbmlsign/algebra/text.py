@@ -1,0 +1,141 @@
+"""Expressions as infix text. Text is parsed, and never evaluated."""
+
+import ast
+import re
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+
+from sbmlsign.algebra.expr import (
+    MINUS_ONE,
+    TIME,
+    Expr,
+    Number,
+    coefficient,
+    factors,
+    number,
+    power,
+)
+from sbmlsign.algebra.functions import apply
+from sbmlsign.errors import NotApplicableError, UsageError
+
+MAX_LENGTH = 10_000
+_SHOWN = 400
+_TOKEN = re.compile(
+    r"""\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?)
+    |(?P<name>[^\W\d]\w*(?:\.[^\W\d]\w*)?)|"(?P<quoted>[^"]+)"|(?P<sign>\*\*|[-+*/^(),]))""",
+    re.VERBOSE,
+)
+_OPERATORS = {ast.Add: "plus", ast.Sub: "minus", ast.Mult: "times", ast.Div: "divide"}
+_OPERATORS |= {ast.Pow: "power", ast.USub: "minus", ast.UAdd: "plus"}  # type: ignore[dict-item]
+_SPELLINGS = {"pow": "power", "ceil": "ceiling"}
+_FUNCTIONS = ("exp", "ln", "sqrt", "abs", "min", "max", "pow", "tanh", "sinh", "cosh", "arctan")
+
+
+def parse(text: str, lookup: Callable[[str], Expr]) -> Expr:
+    """Read ``+ - * / ^``, numbers, common functions, and names, which ``lookup`` resolves.
+
+    A name with spaces or signs in it goes in double quotes.
+
+    >>> from sbmlsign.algebra.expr import symbol
+    >>> show(parse("2 * lambda^2 / (I + 1)", symbol))
+    '2*lambda^2/(1 + I)'
+    """
+    quoted = repr(text if len(text) < 80 else text[:77] + "...")
+    if len(text) > MAX_LENGTH:
+        raise UsageError(f"the expression {quoted} is longer than {MAX_LENGTH} characters")
+    # Python's grammar gives the precedence; every word is hidden from it behind a number.
+    words: list[re.Match[str]] = []
+    skeleton, position, text = [], 0, text.strip()
+    while position < len(text):
+        token = _TOKEN.match(text, position)
+        if not token:
+            raise UsageError(f"cannot read {quoted}: unexpected {text[position:].lstrip()[0]!r}")
+        skeleton.append(token["sign"].replace("^", "**") if token["sign"] else f"w{len(words)}")
+        words.append(token)
+        position = token.end()
+
+    def convert(node: ast.AST) -> Expr | None:
+        if isinstance(node, ast.Name):
+            word = words[int(node.id[1:])]
+            if word["number"]:
+                return number(Fraction(word["number"]))
+            return lookup(word["name"] or word["quoted"])
+        if isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and not node.keywords:
+            name = words[int(node.func.id[1:])][0].strip()
+            if name not in _FUNCTIONS:
+                raise UsageError(f"{quoted} calls {name!r}; known are {', '.join(_FUNCTIONS)}")
+            name, children = _SPELLINGS.get(name, name), node.args
+        elif isinstance(node, ast.BinOp | ast.UnaryOp):
+            name = _OPERATORS[type(node.op)]  # type: ignore[index]
+            children = [node.left, node.right] if isinstance(node, ast.BinOp) else [node.operand]
+        else:
+            return None
+        args = [convert(child) for child in children]
+        return None if None in args else apply(name, args)  # type: ignore[arg-type]
+
+    try:
+        result = convert(ast.parse(" ".join(skeleton), mode="eval").body)
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        result = None
+    except NotApplicableError as error:
+        raise UsageError(f"cannot use {quoted}: {error}") from None
+    if result is None:
+        raise UsageError(f"cannot read {quoted} as a formula such as 'E + 2*C'")
+    return result
+
+
+def show(expr: Expr) -> str:
+    """Infix text for people, cut short where it is long."""
+    text = _show(expr, {})
+    return text if len(text) <= _SHOWN else text[: _SHOWN - 3] + "..."
+
+
+def show_number(value: Number) -> str:
+    if max(abs(value.numerator), value.denominator) < 10**6 and 10**6 % value.denominator:
+        return str(value)
+    decimal = (Decimal(value.numerator) / value.denominator).normalize()
+    return (
+        f"{decimal:f}"
+        if -6 < decimal.adjusted() < 9 and len(str(decimal)) < 14
+        else f"{decimal:.6g}"
+    )
+
+
+def _show(expr: Expr, memo: dict[Expr, str]) -> str:
+    if expr not in memo:
+        memo[expr] = _spell(expr, memo)[: _SHOWN + 1]
+    return memo[expr]
+
+
+def _grouped(expr: Expr, memo: dict[Expr, str], loose: tuple[str, ...]) -> str:
+    text = _show(expr, memo)
+    bare = expr.op not in loose and not (expr.op == "num" and set(text) & set("-/"))
+    return text if bare else f"({text})"
+
+
+def _spell(expr: Expr, memo: dict[Expr, str]) -> str:
+    op = expr.op
+    if op == "num":
+        return show_number(expr.value)
+    if not expr.args:
+        return "time" if expr is TIME else expr.value or op
+    if op == "+":
+        terms = sorted((_show(arg, memo) for arg in expr.args), key=lambda t: (t[0] == "-", t))
+        return " + ".join(terms).replace(" + -", " - ")
+    if op not in ("*", "^"):
+        return f"{op}({', '.join(_show(arg, memo) for arg in expr.args)})"
+    weight, rest = coefficient(expr)
+    above, below = [], []
+    for part in factors(rest):
+        inverted = part.op == "^" and part.args[1].op == "num" and part.args[1].value < 0
+        part = power(part.args[0], -part.args[1]) if inverted else part
+        if part.op == "^" and part.args[1] is not MINUS_ONE:
+            text = "^".join(_grouped(arg, memo, ("+", "*", "^")) for arg in part.args)
+        else:
+            text = _grouped(part, memo, ("+", "*"))
+        (below if inverted else above).append(text)
+    above.sort(key=lambda text: (text[0] == "(", not text[0].islower(), text))
+    if abs(weight) != 1 or not above:
+        above.insert(0, show_number(abs(weight)))
+    return "-" * (weight < 0) + "/".join(["*".join(above), *sorted(below)])
