@@ -51,7 +51,7 @@ def decode(data: bytes) -> str:
     wide += [codec for pattern, codec in _UNMARKED if re.match(pattern, data)]
     if wide:
         # A last character that is cut in half is left out, and the XML parser reports the cut.
-        return codecs.getincrementaldecoder(wide[0])("replace").decode(data)
+        return codecs.getincrementaldecoder(wide[0])("replace").decode(data).lstrip("\ufeff")
     data = data.removeprefix(codecs.BOM_UTF8)
     declared = _DECLARED.search(data[:4096])
     for codec in ("utf-8", *([declared[1].decode()] if declared else []), "cp1252"):

@@ -12,11 +12,11 @@ _KNOWN_PACKAGES = {"comp", "distrib", "fbc", "groups", "layout", "qual", "render
 
 _INTEGER = r"[+-]?[0-9]++"
 _DECIMAL = r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)"
-_REAL = re.compile(rf"({_DECIMAL})(?:[eE]{_INTEGER})?")
+_REAL = re.compile(rf"({_DECIMAL})(?:[eE]({_INTEGER}))?")
 _NUMBERS = {
     "integer": re.compile(rf"{_INTEGER}(?:\.0*+)?"),
     "rational": re.compile(rf"{_INTEGER}\s*<sep/>\s*{_INTEGER}"),
-    "e-notation": re.compile(rf"{_DECIMAL}(?:[eE]{_INTEGER})?\s*<sep/>\s*{_INTEGER}"),
+    "e-notation": re.compile(rf"({_DECIMAL}(?:[eE]{_INTEGER})?)\s*<sep/>\s*({_INTEGER})"),
 }
 _NAMED = {"species", "specie", "parameter", "localParameter", "compartment", "reaction"}
 _NAMED |= {"functionDefinition"}
@@ -95,12 +95,13 @@ class Inspection:
     def _end_number(self) -> None:
         self._parser.CharacterDataHandler = None
         text, kind, self._number_type = "".join(self._number).strip(), self._number_type, ""
-        pattern = _NUMBERS.get(kind, _REAL)
-        match = pattern.fullmatch(text)
+        match = _NUMBERS.get(kind, _REAL).fullmatch(text)
         if not match:
             raise self._fault(f"{text[:40]!r} is not a number of type {kind[:20]}; repair it")
-        if pattern is _REAL and float(match[1]) and not 0 < abs(float(text)) < math.inf:
-            raise self._fault(f"the number {text[:40]} is beyond the range of a double")
+        if match.groups():
+            mantissa, exponent = abs(float(match[1])), float(match[2] or 0)
+            if not -323 < math.log10(mantissa or 1) + exponent < 308.3:
+                raise self._fault(f"the number {text[:40]!r} is beyond the range of a double")
 
     def _declare(self, name: str | None) -> None:
         """libsbml takes any id, even twice, and a formula could then mean the wrong thing."""
