@@ -1,0 +1,1 @@
+"""Reasons for the cells of a table: an argument to read, and a certificate to check."""

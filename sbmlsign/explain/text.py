@@ -1,0 +1,189 @@
+"""The lines of an explanation."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+
+from sbmlsign.explain.deduce import Argument, deduce
+from sbmlsign.explain.proof import Step
+from sbmlsign.explain.question import Entry, Question, bare, kind
+from sbmlsign.explain.refute import Fact, Refutation
+from sbmlsign.explain.routes import Influences
+from sbmlsign.explain.witness import Doubt
+from sbmlsign.explain.words import MOVES, Words, number
+from sbmlsign.findings import listing
+from sbmlsign.signs import LEANING, Sign, covering
+from sbmlsign.table import Cell
+
+_MOST_FACTS = 40
+_MOST_DEDUCTIONS = 70
+_MOST_ENTRIES = 12
+_LONGEST_LAW = 160
+
+
+def claim(words: Words, cell: Cell) -> str:
+    if cell.sign is Sign.UNDECIDED:
+        return f"The response of {words.output} to {words.source} is undecided."
+    where = {"always": ", at every steady state", "stable": ", at every stable steady state"}
+    text = f"When {words.source} rises, {words.output} {MOVES[cell.sign]}"
+    return text + (where[cell.holds] if cell.holds else "") + "."
+
+
+def no_path(words: Words, question: Question) -> str:
+    direct = [name for name, row in question.signed.items() if "input" in row]
+    if not direct:
+        return f"At a steady state, {words.source} acts on no rate and on no total."
+    targets = dict.fromkeys("the totals" if kind(q) == "shift" else words.name(q) for q in direct)
+    return (
+        f"{words.source} acts on {listing(targets)}, and no chain of rate laws and conservation"
+        f" laws leads from there to {words.output}."
+    )
+
+
+def routes(words: Words, question: Question, sign: Sign) -> list[str]:
+    """The shortest route that agrees with a sign, or one for each direction."""
+    found = Influences(question).routes("input", "output")
+    wanted = [LEANING[sign]] if sign in LEANING else [1, -1]
+    return [
+        f"A route that {'raises' if side > 0 else 'lowers'} it: {words.route(found[side])}"
+        for side in wanted
+        if side in found
+    ]
+
+
+def unknown_laws(words: Words, entries: Sequence[Entry], laws: Mapping[str, str]) -> Iterator[str]:
+    for name, group in groupby(entries[:_MOST_ENTRIES], key=lambda entry: entry[0]):
+        if kind(name) == "shift":
+            yield f"  {words.source} moves conserved totals in a direction that is not known"
+            continue
+        law = laws.get(bare(name), "") if kind(name) == "rate" else ""
+        law = law if len(law) <= _LONGEST_LAW else law[:_LONGEST_LAW] + " ..."
+        text = words.dependence(name, {q: Sign.AMBIGUOUS for _, q in group})
+        yield f"  {text}: {law}" if law else f"  {text}"
+    if len(entries) > _MOST_ENTRIES:
+        yield f"  and {len(entries) - _MOST_ENTRIES} more"
+
+
+def doubt_lines(
+    words: Words, question: Question, doubt: Doubt, laws: Mapping[str, str]
+) -> Iterator[str]:
+    part = question.between()
+    if doubt.unknown:
+        yield "Cause: a dependence that is not monotone, or could not be proved so."
+        yield from unknown_laws(words, doubt.unknown, laws)
+    else:
+        yield "Cause: competing paths."
+        yield from (f"  {line}" for line in routes(words, part, Sign.AMBIGUOUS))
+    if doubt.first.unstable != doubt.second.unstable:
+        graph = Influences(part)
+        loops = (graph.positive_loop(*e) for e in doubt.changed[:_MOST_ENTRIES] if e[1] != "input")
+        loop = next(filter(None, loops), None)
+        yield (
+            f"  Positive feedback makes the {'first' if doubt.first.unstable else 'second'}"
+            f" witness unstable{f', as in the loop {words.route(loop)}' if loop else '.'}"
+        )
+    plain = all(
+        abs(doubt.first.magnitudes[e]) == 1 for e in part.entries() if e not in doubt.changed
+    )
+    yield ""
+    yield "Two witnesses: sets of slopes, with the signs of the rate laws, that differ only here."
+    for entry in doubt.changed[:_MOST_ENTRIES]:
+        first, second = (number(w.magnitudes[entry]) for w in (doubt.first, doubt.second))
+        yield f"  slope of {words.entry(entry)}: {first} in the first, {second} in the second"
+    if len(doubt.changed) > _MOST_ENTRIES:
+        yield f"  and {len(doubt.changed) - _MOST_ENTRIES} more"
+    yield "The other slopes " + ("that matter are 1 or -1." if plain else "are in the certificate.")
+    first, second = (number(w.response["output"]) for w in (doubt.first, doubt.second))
+    yield f"The response of {words.output} is {first} in the first and {second} in the second."
+    yield "The model's own rate laws may be narrower than these signs, and allow only one of them."
+
+
+def step_lines(words: Words, question: Question, step: Step, sign: Sign) -> Iterator[str]:
+    if step.refutation is None:
+        yield (
+            f"Nor can {words.output} stay put. The numerator of its response is affine in each"
+            " slope, so it cannot reach zero without changing sign, unless it is zero throughout;"
+            f" and at one set of slopes, with the weak ones zero, it is {number(step.numerator)}."
+        )
+        return
+    if step.by != "numerator":
+        yield from _contradiction(words, question, step, step.refutation)
+        return
+    yield (
+        f"Between input and output lie {words.names(question.part)}. On them, Cramer's rule gives"
+        " the response as N / D, and D is positive at a stable steady state. N is zero only if"
+        f" something can move while {words.output} does not, and that is impossible."
+    )
+    yield from _contradiction(words, question.between(), step, step.refutation)
+    yield (
+        f"So N has one sign for all slopes. At one set of slopes it is {number(step.numerator)},"
+        f" and so {words.output} {MOVES[sign]}."
+    )
+
+
+def _contradiction(
+    words: Words, question: Question, step: Step, refutation: Refutation
+) -> Iterator[str]:
+    strict = step.by != "contradiction"
+    shifts = [fact for fact in refutation.facts if kind(fact.name) == "shift"]
+    facts = sorted(
+        (f for f in refutation.facts if f not in shifts), key=lambda f: not f.multipliers
+    )
+    if facts:
+        yield "A prime marks a response, and v[R] is the rate of R. At a steady state:"
+    yield from (f"  ({n}) {words.fact(fact)}" for n, fact in enumerate(facts[:_MOST_FACTS], 1))
+    if len(facts) > _MOST_FACTS:
+        yield f"  and {len(facts) - _MOST_FACTS} more, which the certificate has."
+    for fact in shifts:
+        if (name := words.name(fact.name)) != words.source:
+            moved = (bare(law) for law, row in question.linear.items() if fact.name in row)
+            yield f"  {words.dependence(fact.name, fact.signs)}; {name} moves {listing(moved)}"
+    if refutation.still:
+        yield _confinement(words, refutation)
+
+    def signs(fact: Fact) -> dict[str, Sign]:
+        return {
+            q: covering(LEANING[s]) if strict and s in LEANING else s for q, s in fact.signs.items()
+        }
+
+    if any(signs(fact) != fact.signs for fact in refutation.facts):
+        yield "Weak slopes are taken as strict; by continuity, zero slopes cannot reverse a sign."
+    supposed = Sign.ZERO if step.by == "numerator" else covering(*step.excludes)
+    target = question.target
+    given = {"input": Sign.UP, **dict.fromkeys(refutation.still, Sign.ZERO)}
+    given |= {fact.name: signs(fact)["input"] for fact in shifts}
+    relations = [signs(fact) for fact in facts]
+    if target in refutation.still:
+        return
+    for sign in (Sign.UP, Sign.DOWN) if supposed is Sign.AMBIGUOUS else (supposed,):
+        opening = f"Suppose that {words.source} rises and {words.clause(target, sign)}."
+        argument = deduce(relations, given | {target: sign}) if len(facts) <= _MOST_FACTS else None
+        if argument and len(argument) <= _MOST_DEDUCTIONS:
+            yield opening
+            yield from _argument(words, argument, "  ")
+        else:
+            yield f"{opening} Then no choice of signs satisfies all of these."
+    if step.by == "numerator":
+        yield f"If {words.source} is held too, they leave no signs in which a species moves."
+
+
+def _confinement(words: Words, refutation: Refutation) -> str:
+    if not refutation.moving:
+        return f"No species responds, since {words.source} disturbs no balance and no total."
+    return (
+        f"{words.names(refutation.still)} cannot respond, because the change stays within"
+        f" {words.names(refutation.moving)}. That is {len(refutation.moving)} species, and as many"
+        f" independent balances and conservation laws are disturbed by them or by {words.source}."
+        " So they can restore the steady state alone, and there is only one way to restore it."
+    )
+
+
+def _argument(words: Words, argument: Argument, indent: str) -> Iterator[str]:
+    for fact, group in groupby(argument.deductions, key=lambda each: each.fact or 0):
+        found = list(group)
+        if clauses := [words.clause(each.quantity, each.sign) for each in found if each.sign]:
+            yield f"{indent}By ({fact + 1}), {' and '.join(clauses)}."
+        if found[-1].sign is None:
+            yield f"{indent}That contradicts ({fact + 1})."
+    for case, inner in argument.cases:
+        yield f"{indent}If {words.clause(case.quantity, case.sign or Sign.AMBIGUOUS)}:"
+        yield from _argument(words, inner, indent + "  ")
