@@ -74,10 +74,10 @@ def adopt_state(document: Any, runner: Any) -> list[Finding]:
     model = document.getModel()
     rules = _each(model.getListOfRules())
     computed = {rule.getVariable() for rule in rules if rule.isAssignment()}
-    values = {}
+    state, values = _state(runner.model), {}
     for element in _valued(model):
         if element.getId() not in computed:
-            values[element.getId()] = _adopt_value(element, runner)
+            values[element.getId()] = _adopt_value(element, state, runner)
     _adopt_stoichiometries(model, runner)
     findings = []
     if overridden := _overridden(document, values):
@@ -115,10 +115,25 @@ def _valued(model: Any) -> Iterator[Any]:
             yield from (reference for reference in _references(reaction) if reference.isSetId())
 
 
-def _adopt_value(element: Any, runner: Any) -> float:
+def _state(model: Any) -> dict[str, float]:
+    """Values by id, and concentrations by ``[id]``. Asked by id, RoadRunner takes a parameter
+    named ``time`` for its clock."""
+    state = dict(zip(model.getGlobalParameterIds(), model.getGlobalParameterValues(), strict=True))
+    state.update(zip(model.getCompartmentIds(), model.getCompartmentVolumes(), strict=True))
+    for kind in ("Floating", "Boundary"):
+        ids, amounts, concentrations = (
+            getattr(model, f"get{kind}Species{what}")()
+            for what in ("Ids", "Amounts", "Concentrations")
+        )
+        state.update(zip(ids, amounts, strict=True))
+        state.update(zip((f"[{name}]" for name in ids), concentrations, strict=True))
+    return {name: float(value) for name, value in state.items()}
+
+
+def _adopt_value(element: Any, state: dict[str, float], runner: Any) -> float:
     """Set the element's value, and give the one that its symbol has in formulas."""
     kind, name = element.getElementName(), element.getId()
-    value = _current(runner, name)  # of a species, its amount
+    value = state[name] if name in state else _current(runner, name)  # of a species, its amount
     if kind == "parameter":
         element.setValue(value)
     elif kind == "compartment":
@@ -130,7 +145,7 @@ def _adopt_value(element: Any, runner: Any) -> float:
             raise ReadError(f"the current value of {name} is {value}; reset the model first")
         compartment = element.getModel().getCompartment(element.getCompartment())
         pointlike = compartment is None or compartment.getSpatialDimensionsAsDouble() == 0
-        concentration = value if pointlike else _current(runner, f"[{name}]")
+        concentration = value if pointlike else state[f"[{name}]"]
         as_amount = element.getHasOnlySubstanceUnits() or pointlike
         # Which of the two is given decides what a change of volume leaves as it is.
         if element.isSetInitialAmount() or as_amount and not element.isSetInitialConcentration():

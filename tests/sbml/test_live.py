@@ -100,6 +100,11 @@ class TestRoadRunner:
         assert (a + c, b + c, 2 * a * b) == pytest.approx((2.5, 1.5, c), rel=1e-4)
         assert model.conservedMoietyAnalysis
 
+    @pytest.mark.filterwarnings("ignore:Model id")
+    def test_a_parameter_named_time_is_not_the_clock(self):
+        document = load(runner(edited("k1", "time")))
+        assert document.sbml.getModel().getParameter("time").getValue() == 2
+
     def test_a_changed_stoichiometry(self):
         model = runner(BINDING)
         model["stoich(A, R1)"] = -2
