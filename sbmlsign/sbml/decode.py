@@ -19,6 +19,7 @@ _UNMARKED = (
     (rb"(?:\0[^\0]){4}", "utf-16-be"),
 )
 _DECLARED = re.compile(rb"""<\?xml[^>]*\sencoding\s*=\s*["']([\w.-]+)""")
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 _UNPACK = "unpack it and give the SBML file inside"
 _GIVE_SBML = "give an SBML file"
@@ -54,8 +55,9 @@ def decode(data: bytes) -> str:
         return codecs.getincrementaldecoder(wide[0])("replace").decode(data).lstrip("\ufeff")
     data = data.removeprefix(codecs.BOM_UTF8)
     declared = _DECLARED.search(data[:4096])
-    for codec in ("utf-8", *([declared[1].decode()] if declared else []), "cp1252"):
+    for codec in ("utf-8", *([declared[1].decode()] if declared else [])):
         with suppress(ValueError, LookupError):
             if b"<?xml ?>".decode(codec) == "<?xml ?>":
                 return data.decode(codec)
-    return data.decode("latin-1")
+    # Byte by byte, since a file that two editors have saved can be UTF-8 but for one character.
+    return data.decode("utf-8", "surrogateescape").translate(_WESTERN)

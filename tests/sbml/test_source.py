@@ -43,6 +43,7 @@ FORMS = {
     "latin-1 declared as utf-8": TEXT.encode("latin-1"),
     "latin-1 declared as utf-16": declared("UTF-16").encode("latin-1"),
     "latin-1 declared as nonsense": declared("zlib").encode("latin-1"),
+    "utf-8 with one byte of latin-1": DATA.replace("µ".encode(), b"\xb5"),
     "mac roman": declared("macintosh").encode("mac-roman"),
     "blank lines": b"\n\r\n  \t\n" + DATA,
     "comment first": b"<!-- <html> -->\n" + DATA,
