@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from sbmlsign.algebra.expr import Expr, Number
+from sbmlsign.algebra.expr import ONE, Expr, Number
 from sbmlsign.findings import Finding
 
 
@@ -14,24 +14,25 @@ class Species:
     """A state variable.
 
     Its symbol in a law is its amount divided by ``size``: the compartment for a concentration,
-    else one. ``initial`` is the symbol's first value, in constants and in the symbols
-    ``init:<id>``; ``start`` is that value as a number, if the model gives one. A ``free`` variable
-    has a rate rule or an algebraic rule, and is not taken to be positive without proof.
+    else one. The symbol's first value is the constant ``initial_id(id)``. A ``free`` variable has
+    a rate rule or an algebraic rule, and is not taken to be positive without proof.
     """
 
     id: str
-    initial: Expr
-    size: Expr
-    start: Number | None = None
+    size: Expr = ONE
     free: bool = False
+
+
+def initial_id(species: str) -> str:
+    return f"init:{species}"
 
 
 @dataclass(frozen=True)
 class Constant:
-    """A parameter (``reaction.id`` if local) or a boundary species; ``kind`` says which.
+    """Of ``kind`` parameter (``reaction.id`` if local), boundary, initial, or fixed (no input).
 
-    One of kind ``fixed`` is no input. ``definition`` is its initial assignment, and ``value`` is
-    None where the model gives none.
+    ``definition`` is its initial assignment, in constants that the network lists before it.
+    ``value`` is None where the model gives none.
     """
 
     id: str

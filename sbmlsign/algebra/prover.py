@@ -50,6 +50,7 @@ class Prover:
     def __init__(self, signs: Mapping[str, Sign], numbers: Numbers | None = None) -> None:
         self._signs, self._numbers = signs, numbers
         self._values: dict[Expr, Sign] = {}
+        self._slopes: dict[tuple[Expr, str], Sign] = {}
         self._gradients: dict[Expr, Mapping[str, Sign]] = {}
 
     def sign(self, expr: Expr) -> Sign:
@@ -70,19 +71,42 @@ class Prover:
             sign = TIMES[fact.sign, self.sign(ratio)]
         return sign if settled(sign) else sharper(sign, self._by_cases(expr, (fact,)))
 
+    def positive(self, name: str) -> bool:
+        return self._signs.get(name) is Sign.UP
+
+    def slopes(self, expr: Expr) -> Mapping[str, Sign]:
+        """The signs of all derivatives."""
+        return {
+            name: sign if settled(sign) else self.slope(expr, name)
+            for name, sign in self.gradient(expr).items()
+        }
+
     def slope(self, expr: Expr, name: str, value: Sign = Sign.AMBIGUOUS) -> Sign:
         """The sign of the derivative by ``name``, wherever ``expr`` has the sign ``value``."""
         sign = self.gradient(expr).get(name, Sign.ZERO)
         if settled(sign):
             return sign
         try:
-            slope = derivative(expr, name)
-            sign = sharper(sign, self.sign(slope))
+            if (expr, name) not in self._slopes:
+                self._slopes[expr, name] = sharper(sign, self._slope(expr, name))
+            sign = self._slopes[expr, name]
             if not settled(sign) and sharper(self.sign(expr), value) is not self.sign(expr):
-                sign = sharper(sign, self.sign_given(slope, Fact(expr, value)))
+                sign = sharper(sign, self.sign_given(derivative(expr, name), Fact(expr, value)))
         except NotApplicableError:
             pass  # the derivative is too deep or too large to write down
         return sign
+
+    def _slope(self, expr: Expr, name: str) -> Sign:
+        """By the chain rule over the arguments if that settles it, else from the whole."""
+        pairs = zip(expr.args, self._partials(expr), strict=True)
+        inside = [(arg, outer) for arg, outer in pairs if name in arg.symbols]
+        sign = Sign.AMBIGUOUS
+        if (len(inside) == 1 or expr.op == "+") and all(o is not sign for _, o in inside):
+            signs = (TIMES[outer, self.slope(arg, name)] for arg, outer in inside)
+            sign = reduce(lambda x, y: PLUS[x, y], signs)
+            if settled(sign) or (len(inside) == 1 and inside[0][1] in STRICT):
+                return sign
+        return sharper(sign, self.sign(derivative(expr, name)))
 
     def gradient(self, expr: Expr) -> Mapping[str, Sign]:
         """The signs of all derivatives as far as propagation gives them."""

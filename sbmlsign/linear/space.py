@@ -79,8 +79,9 @@ class Space:
         return np.asarray(self._solver.getSolution().col_value) * self._scaled[-1]
 
     def smallest(self, signs: Sequence[Sign]) -> NDArray[np.float64] | None:
-        """An approximate vertex with these non-negative signs and a least sum, if there is one."""
-        self._solver.changeColsCost(self.size, self._columns, np.ones(self.size))
+        """An approximate vertex with these signs, least in the sum of its ``0+`` coordinates."""
+        costs = np.array([float(sign is Sign.NOT_DOWN) for sign in signs])
+        self._solver.changeColsCost(self.size, self._columns, costs)
         try:
             return None if self.refute(signs) else self.point()
         finally:

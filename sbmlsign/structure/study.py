@@ -1,7 +1,7 @@
 """Everything that is known of a network before any sign of a response is decided."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from sbmlsign.algebra.expr import Expr
 from sbmlsign.network import Network
@@ -39,3 +39,12 @@ class Study:
         """The problem that decides the table's column ``output``, and the position there."""
         first = len(self.problems[0].outputs)
         return (self.problems[0], output) if output < first else (self.problems[1], output - first)
+
+    def joint(self) -> Problem:
+        """One problem with all outputs, for questions about what moves with what."""
+        first, last = self.problems[0], self.problems[-1]
+        if first is last:
+            return first
+        pairs = zip(first.inputs, last.inputs, strict=True)
+        inputs = tuple(replace(theirs, outputs=ours.outputs) for ours, theirs in pairs)
+        return replace(last, inputs=inputs, outputs=first.outputs + last.outputs)

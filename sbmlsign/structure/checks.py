@@ -1,0 +1,78 @@
+"""Where a model leaves the paper's assumptions. Each check names its reaction or species."""
+
+from collections.abc import Iterator
+
+from sbmlsign.findings import Finding, listing
+from sbmlsign.linear.system import System
+from sbmlsign.network import Reaction
+from sbmlsign.problem import Problem
+from sbmlsign.signs import Sign
+from sbmlsign.structure.course import Course
+from sbmlsign.structure.reduction import Remainder
+
+#: A finding with one of these codes puts a model outside the paper's theory.
+OUTSIDE_THE_PAPER = (
+    *("catalyst", "autocatalysis", "rate-axiom", "rate-rule", "absent", "set-aside"),
+    *("event", "late-time", "delay", "transient-total"),
+)
+
+
+def reaction_findings(course: Course) -> Iterator[Finding]:
+    states = set(course.states)
+    for reaction in course.network.reactions:
+        if reaction.kind == "reaction":
+            yield from _both_sides(reaction, states)
+            yield from _axioms(reaction, states, course)
+        else:
+            (name,) = reaction.stoichiometry
+            kind = "a rate rule" if reaction.kind == "rate rule" else "an algebraic rule"
+            free = "" if course.knowledge.prover.positive(name) else ", and may have either sign"
+            yield Finding("rate-rule", name, f"{name} follows {kind}{free}")
+
+
+def _both_sides(reaction: Reaction, states: set[str]) -> Iterator[Finding]:
+    """The paper's non-autocatalysis condition: no species is on both sides of a reaction."""
+    for name in dict.fromkeys(reaction.reactants):
+        if name in reaction.products and name in states:
+            change = reaction.stoichiometry.get(name, 0)
+            code = "autocatalysis" if change > 0 else "catalyst"
+            role = "makes more of itself" if change > 0 else "is partly given back"
+            role = role if change else "is a catalyst, given back unchanged"
+            yield Finding(code, reaction.id, f"{name} is on both sides of {reaction.id}: it {role}")
+
+
+def _axioms(reaction: Reaction, states: set[str], course: Course) -> Iterator[Finding]:
+    """A rate rises with its reactants and depends on nothing else; a net rate is two such."""
+    law = course.folded[reaction.id]
+    slopes = course.knowledge.slopes(law)
+    expected = {name: Sign.UP for name in reaction.reactants if name in states}
+    products = [name for name in reaction.products if name in states and name not in expected]
+    if all(slopes.get(name) is Sign.DOWN for name in products) and products:
+        two_way = course.knowledge.prover.sign(law) is Sign.AMBIGUOUS
+        expected |= dict.fromkeys(products if two_way else (), Sign.DOWN)
+    actual = {name: sign for name, sign in slopes.items() if name in states and sign != Sign.ZERO}
+    faults = [f"is not shown to rise with {n}" for n in expected if actual.get(n) != expected[n]]
+    if others := sorted(actual.keys() - expected.keys()):
+        faults.append(f"also depends on {listing(others)}")
+    if faults:
+        yield Finding("rate-axiom", reaction.id, f"the rate of {reaction.id} {listing(faults, 3)}")
+
+
+def reduction_findings(remainder: Remainder) -> Iterator[Finding]:
+    never = "it starts at zero and cannot be made"
+    for name, why in (dict.fromkeys(remainder.course.never_made, never) | remainder.dying).items():
+        yield Finding("absent", name, f"{name} is taken to be zero: {why}", "assumption")
+    for name in sorted(set(remainder.alive) - set(remainder.kept), key=remainder.alive.index):
+        message = f"{name} is set aside: it may pile up, and no rate analysed depends on it"
+        yield Finding("set-aside", name, message, "assumption")
+
+
+def degeneracy(problem: Problem) -> str | None:
+    """Why the steady states are not isolated, if the Jacobian is singular for all magnitudes."""
+    if not (loose := System(problem).kernel()):
+        return None
+    return (
+        f"the steady states are not isolated: {listing(problem.species[i] for i in loose)} can "
+        "shift with no balance or total to pin them. Add a reaction that depends on them, or make "
+        "one a boundary species"
+    )

@@ -1,0 +1,77 @@
+"""The cone of steady fluxes: Γv = 0, with each one-way rate running its own way."""
+
+from collections.abc import Sequence
+
+from sbmlsign.linear.space import Space, UnsettledError
+from sbmlsign.linear.vectors import transpose
+from sbmlsign.signs import LEANING, STRICT, Sign, covering
+from sbmlsign.structure.columns import Column
+
+_CLEAR = 1e-6
+
+
+class Cone:
+    """Whatever is ruled out is ruled out by an exact row. Where the LP fails, nothing is."""
+
+    def __init__(self, columns: Sequence[Column], senses: Sequence[Sign]) -> None:
+        names = dict.fromkeys(name for column in columns for name in column.stoichiometry)
+        place = {name: i for i, name in enumerate(names)}
+        vectors = [{place[n]: x for n, x in column.stoichiometry.items()} for column in columns]
+        self._space = Space(transpose(vectors, len(place)), len(columns))
+        self._senses = list(senses)
+        self._seen: list[set[int]] = [set() for _ in columns]
+        self._directions: dict[int, Sign] = {}
+
+    def stopped(self) -> list[int]:
+        """The one-way rates that no steady flux lets run."""
+        senses, stopped = self._senses.copy(), []
+        while any(sense in STRICT for sense in senses):
+            try:
+                row = self._space.refute(senses)
+            except UnsettledError:
+                break
+            if row is None:
+                break
+            for k in row.coefficients:
+                if senses[k] in STRICT:
+                    stopped.append(k)
+                senses[k] = Sign.ZERO
+        return sorted(stopped)
+
+    def direction(self, k: int) -> Sign:
+        """The sign of a rate at steady states."""
+        if k not in self._directions:
+            sense = self._senses[k]
+            values = sense.values
+            if len(values) > 1:
+                values = tuple(value for value in values if value and self._possible(k, value))
+                if len(values) < 2 and (not values or self._possible(k, 0)):
+                    values += (0,)
+            self._directions[k] = covering(*values)
+        return self._directions[k]
+
+    def _possible(self, k: int, value: int) -> bool:
+        if value in self._seen[k]:
+            return True
+        senses = self._senses.copy()
+        senses[k] = covering(value)
+        try:
+            if self._space.refute(senses):
+                return False
+        except UnsettledError:
+            return True
+        for seen, flux in zip(self._seen, self._space.point().tolist(), strict=True):
+            if abs(flux) > _CLEAR or not flux:
+                seen.add((flux > 0) - (flux < 0))
+        return True
+
+
+def can_drain(columns: Sequence[Column], senses: Sequence[Sign]) -> bool:
+    """Whether some flux lowers all species of these columns at once.
+
+    If none does, a positive combination of them never falls, so they cannot all die out.
+    """
+    names = dict.fromkeys(name for column in columns for name in column.stoichiometry)
+    slack = [Column({name: 1}, []) for name in names]
+    weak = [covering(0, LEANING[sense]) if sense in LEANING else sense for sense in senses]
+    return not Cone([*columns, *slack], weak + [Sign.UP] * len(slack)).stopped()

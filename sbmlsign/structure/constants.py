@@ -1,0 +1,152 @@
+"""Constants that cannot be treated as free symbols: zeros, switches and coincidences."""
+
+from collections.abc import Iterable
+
+from sbmlsign.algebra.calculus import derivative
+from sbmlsign.algebra.evaluate import sign_at, value_at
+from sbmlsign.algebra.expr import (
+    ONE,
+    ZERO,
+    Expr,
+    UndefinedError,
+    add,
+    mul,
+    number,
+    rewrite,
+    substitute,
+    symbol,
+)
+from sbmlsign.algebra.limits import Limit, NoLimitError
+from sbmlsign.findings import Finding, listing
+from sbmlsign.network import Network
+from sbmlsign.signs import STRICT, Sign
+from sbmlsign.structure.knowledge import Knowledge
+
+
+class Constants:
+    """Folds such constants into laws, and keeps account of those that then are no inputs.
+
+    A parameter at 0 stays 0. A condition on parameters alone is decided by their values. Parameters
+    that sit exactly on a switch, or cancel exactly, are ``frozen``: the least change of one would
+    make a different network. So are the ``numeric`` ones, which are replaced by their values.
+    """
+
+    def __init__(self, network: Network, knowledge: Knowledge, numeric: Iterable[str]) -> None:
+        self._knowledge = knowledge
+        self.definitions = {c.id: c.definition for c in network.constants if c.definition}
+        self.zero = [c.id for c in network.constants if c.value == 0 and c.kind != "initial"]
+        self.frozen: dict[str, None] = {}
+        self._numbers = {name: number(knowledge.values[name] or 0) for name in numeric}
+        self._zeros = dict.fromkeys(self.zero, ZERO)
+        self._vanishing = Limit(self._zeros, lambda expr: knowledge.prover.sign(expr))
+        self._folded: dict[Expr, Expr] = {}
+        self.freeze(self._numbers)
+        for name, definition in self.definitions.items():
+            # The symbol is signed by its value, which may rest on the values that define it.
+            folded = self._without_zeros(definition, name, strict=False)
+            if name in self._zeros:
+                self.freeze(folded.symbols)
+            elif knowledge.values[name] and not name.startswith("init:"):
+                knowledge.sign(folded, name)
+
+    def freeze(self, names: Iterable[str]) -> None:
+        for name in sorted(set(names) - self.frozen.keys() - self._zeros.keys()):
+            self.frozen[name] = None
+            if name in self.definitions:
+                self.freeze(self.definitions[name].symbols)
+
+    def fold(self, expr: Expr, subject: str) -> Expr:
+        if expr not in self._folded:
+            folded = rewrite(expr, lambda node: self._switch(node, subject), {})
+            folded = substitute(self._without_zeros(folded, subject), self._numbers)
+            cancelled: set[str] = set()
+            result = rewrite(folded, lambda node: self._coincidence(node, cancelled), {})
+            self.freeze(cancelled)
+            self._folded[expr] = result
+        return self._folded[expr]
+
+    def moved_by(self) -> dict[str, dict[str, Expr]]:
+        """For each constant, the derivatives of those whose initial assignments use it."""
+        slopes: dict[str, dict[str, Expr]] = {}
+        for name, definition in self.definitions.items():
+            if name in self._zeros:
+                continue
+            parts: dict[str, list[Expr]] = {}
+            folded = self._without_zeros(definition, name, strict=False)
+            for used in sorted(folded.symbols):
+                outer = derivative(folded, used)
+                for root, inner in {used: ONE, **slopes.get(used, {})}.items():
+                    parts.setdefault(root, []).append(mul(outer, inner))
+            slopes[name] = {root: add(*terms) for root, terms in parts.items()}
+        moved: dict[str, dict[str, Expr]] = {}
+        for name, by_root in slopes.items():
+            for root, slope in by_root.items():
+                moved.setdefault(root, {})[name] = slope
+        return moved
+
+    def starts_at_zero(self, initial: str) -> bool:
+        """Whether an initial value is zero, and stays so when parameters change."""
+        if self._knowledge.values[initial] != 0:
+            return False
+        definition = self.definitions.get(initial, ZERO)
+        empty = [s for s in definition.symbols if s.startswith("init:") and self.starts_at_zero(s)]
+        rest = self._without_zeros(definition, initial, strict=False)
+        return Limit(dict.fromkeys(empty, ZERO), self._knowledge.prover.sign).vanishes(rest)
+
+    def findings(self) -> list[Finding]:
+        findings = []
+        if self.zero:
+            message = f"zero in the model, so kept at zero and no inputs: {listing(self.zero)}"
+            findings.append(Finding("zero-constant", ", ".join(self.zero), message, "assumption"))
+        if self.frozen:
+            message = (
+                "held at the model's values and no inputs, since they sit on a switch, cancel "
+                f"exactly or act as stoichiometries: {listing(self.frozen)}"
+            )
+            findings.append(Finding("held", ", ".join(self.frozen), message, "assumption"))
+        return findings
+
+    def _without_zeros(self, expr: Expr, subject: str, strict: bool = True) -> Expr:
+        try:
+            return self._vanishing(expr)
+        except NoLimitError:
+            try:
+                return substitute(expr, self._zeros)
+            except UndefinedError:
+                if not strict:
+                    return expr
+                names = listing(sorted(expr.symbols & self._zeros.keys()))
+                raise UndefinedError(f"{subject} divides by zero, through {names}") from None
+
+    def _switch(self, node: Expr, subject: str) -> Expr | None:
+        knowledge = self._knowledge
+        if node.op not in ("gt", "eq", "floor") or not knowledge.is_constant(node):
+            return None if node.args else node
+        value = value_at(node, knowledge.values)
+        if value is None:
+            return None
+        level = node.args[0] - number(value) if node.op == "floor" else node.args[0]
+        level = self._without_zeros(level, subject, strict=False)
+        if sign_at(level, knowledge.values) not in STRICT:
+            self.freeze(level.symbols)
+        elif node.op == "floor" or knowledge.prover.sign(level) not in STRICT:
+            knowledge.hold(subject, level.symbols)
+        return number(value)
+
+    def _coincidence(self, node: Expr, cancelled: set[str]) -> Expr | None:
+        knowledge = self._knowledge
+        if not node.args:
+            return node
+        if not knowledge.is_constant(node):
+            return None
+        if knowledge.prover.sign(node) in STRICT or sign_at(node, knowledge.values) != Sign.ZERO:
+            return node
+        if node.op in ("*", "^"):
+            return None
+        cancelled |= node.symbols
+        return ZERO
+
+
+def running(name: str) -> Expr:
+    """The value, at an unknown time, of a constant that events change."""
+    return symbol(f"<{name}>")

@@ -1,0 +1,92 @@
+"""What is known of a network's symbols, and the signs that follow from it."""
+
+import time
+from collections.abc import Callable, Iterable, Mapping
+
+from sbmlsign.algebra.evaluate import sign_at
+from sbmlsign.algebra.expr import TIME, Expr
+from sbmlsign.algebra.positivity import Numbers, sharper
+from sbmlsign.algebra.prover import Prover
+from sbmlsign.findings import Finding, listing
+from sbmlsign.network import Network
+from sbmlsign.signs import Sign, covering
+
+
+class Knowledge:
+    """Signs hold for all parameters of the signs that the model's values have.
+
+    Where only those values themselves settle a sign they are used, and remembered in ``held``.
+    Past the ``deadline`` nothing more is tried than propagation.
+    """
+
+    def __init__(self, network: Network, deadline: float | None = None) -> None:
+        self.values = {c.id: c.value for c in network.constants}
+        self.signs = {TIME.value: Sign.UP}
+        for each in network.constants:
+            if each.value:
+                self.signs[each.id] = Sign.UP if each.value > 0 else Sign.DOWN
+            elif each.value == 0:
+                self.signs[each.id] = Sign.NOT_DOWN if each.kind == "initial" else Sign.UP
+            elif each.definition is None:
+                self.signs[each.id] = Sign.UP
+        self._valued = frozenset(name for name, value in self.values.items() if value is not None)
+        self._deadline = deadline
+        self.held: dict[str, set[str]] = {}
+        self.prover = Prover(self.signs)
+
+    def assume(self, signs: Mapping[str, Sign]) -> None:
+        self.signs |= signs
+        self.prover = Prover(self.signs)
+
+    def late(self) -> bool:
+        return self._deadline is not None and time.monotonic() > self._deadline
+
+    def is_constant(self, expr: Expr) -> bool:
+        return expr.symbols <= self._valued
+
+    def hold(self, subject: str, constants: Iterable[str]) -> None:
+        if constants:
+            self.held.setdefault(subject, set()).update(constants)
+
+    def sign(self, expr: Expr, subject: str) -> Sign:
+        """The sign of a value. ``subject`` is what a finding would be about."""
+        return self._or_by_numbers(lambda prover: prover.sign(expr), expr, subject)
+
+    def slopes(self, expr: Expr) -> Mapping[str, Sign]:
+        """The signs of all derivatives, for all states and parameters."""
+        return self.prover.gradient(expr) if self.late() else self.prover.slopes(expr)
+
+    def slope(self, expr: Expr, name: str, subject: str, value: Sign = Sign.AMBIGUOUS) -> Sign:
+        """The sign of a derivative, at states where ``expr`` has the sign ``value``."""
+        if self.late():
+            return self.prover.gradient(expr).get(name, Sign.ZERO)
+        return self._or_by_numbers(lambda prover: prover.slope(expr, name, value), expr, subject)
+
+    def findings(self) -> list[Finding]:
+        return [
+            Finding(
+                "own-values",
+                subject,
+                f"a sign in {subject} is taken at the model's own values of "
+                + listing(sorted(constants)),
+                "assumption",
+            )
+            for subject, constants in self.held.items()
+        ]
+
+    def _or_by_numbers(self, ask: Callable[[Prover], Sign], expr: Expr, subject: str) -> Sign:
+        sign = ask(self.prover)
+        if sign is not Sign.AMBIGUOUS or self._valued.isdisjoint(expr.symbols) or self.late():
+            return sign
+        used: set[str] = set()
+
+        def at_values(constant: Expr) -> Sign:
+            used.update(constant.symbols)
+            found = sign_at(constant, self.values)
+            # A coincidence of values is no sign: the least change of a parameter undoes it.
+            return covering(-1, 1) if found is Sign.ZERO else found
+
+        sign = sharper(sign, ask(Prover(self.signs, Numbers(self._valued, at_values))))
+        if sign is not Sign.AMBIGUOUS:
+            self.hold(subject, used)
+        return sign

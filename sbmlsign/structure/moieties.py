@@ -1,0 +1,100 @@
+"""Conservation laws: minimal non-negative moieties wherever they span the left null space.
+
+All arithmetic is exact. Only as many moieties are ever made as the space has dimensions, though a
+network may have exponentially many.
+"""
+
+from collections.abc import Sequence
+
+from sbmlsign.linear.space import Space, UnsettledError
+from sbmlsign.linear.vectors import (
+    combination,
+    components,
+    independent,
+    null_space,
+    primitive,
+    transpose,
+)
+from sbmlsign.problem import Vector
+from sbmlsign.signs import Sign
+
+Law = dict[int, int]
+_SUPPORT = 1e-9
+
+
+def conservation_laws(columns: Sequence[Vector], size: int) -> list[Law]:
+    """A basis of the w with w·column = 0 for all columns, in the order of their first species.
+
+    >>> conservation_laws([{0: -1, 1: -1, 2: 1}], 3)  # A + B -> C
+    [{0: 1, 2: 1}, {1: 1, 2: 1}]
+    """
+    basis = null_space(columns, range(size))
+    own, laws = list(basis), []
+    for group in components(list(basis.values())):
+        rows = _widened({own[index]: basis[own[index]] for index in group})
+        laws += rows if all(min(row.values()) > 0 for row in rows) else _by_lp(rows)
+    return sorted((dict(sorted(law.items())) for law in laws), key=lambda law: list(law))
+
+
+def _widened(rows: dict[int, Law]) -> list[Law]:
+    """Exchange pivots until all entries are non-negative, or no exchange helps.
+
+    A species with just one positive entry has that row's pivot inside the cone of the others, so
+    the exchange widens the cone. Rows that end up non-negative, each with a species of its own,
+    are exactly the minimal moieties.
+    """
+    while True:
+        size = 1 + max(key for row in rows.values() for key in row)
+        pivots = list(rows)
+        for species, entries in enumerate(transpose(rows.values(), size)):
+            positive = [index for index, value in entries.items() if value > 0]
+            if len(positive) == 1 < len(entries):
+                chosen = rows.pop(pivots[positive[0]])
+                for pivot in (pivots[index] for index, value in entries.items() if value < 0):
+                    parts = [(chosen[species], rows[pivot]), (-rows[pivot][species], chosen)]
+                    rows[pivot] = primitive(combination(parts))
+                rows[species] = chosen
+                break
+        else:
+            return list(rows.values())
+
+
+def _by_lp(rows: list[Law]) -> list[Law]:
+    """Vertices of the non-negative part of the span, completed by laws of mixed sign."""
+    if len(rows) == 1:
+        return rows
+    names = sorted({key for row in rows for key in row})
+    place = {key: index for index, key in enumerate(names)}
+    basis = [{place[key]: value for key, value in row.items()} for row in rows]
+    size = len(names)
+    equations = list(null_space(basis, range(size)).values())
+    found = [row for row in basis if min(row.values()) > 0]
+    barren: list[Law] = []
+    while len(found) + len(barren) < len(basis):
+        # A functional that is zero on the moieties so far, and new on the space of laws.
+        known = [*equations, *barren]
+        candidates = list(null_space(found, range(size)).values())
+        fresh = independent(known + candidates)[len(known)] - len(known)
+        functional = candidates[fresh]
+        moiety = _vertex(equations, functional, size)
+        (found if moiety else barren).append(moiety or functional)
+    chosen = found + basis
+    laws = [chosen[index] for index in independent(chosen)]
+    return [{names[index]: value for index, value in law.items()} for law in laws]
+
+
+def _vertex(equations: list[Law], functional: Law, size: int) -> Law | None:
+    """A minimal non-negative solution of the equations on which the functional is not zero."""
+    space = Space([*equations, {**functional, size: -1}], size + 1)
+    for side in (Sign.UP, Sign.DOWN):
+        try:
+            point = space.smallest([Sign.NOT_DOWN] * size + [side])
+        except UnsettledError:
+            continue
+        if point is not None:
+            support = {j for j in range(size) if point[j] > _SUPPORT * point[:size].max()}
+            inside = [{j: x for j, x in row.items() if j in support} for row in equations]
+            for law in null_space(inside, sorted(support)).values():
+                if min(law.values()) > 0 and sum(x * functional.get(j, 0) for j, x in law.items()):
+                    return law
+    return None
