@@ -1,0 +1,1 @@
+"""Many models in one run: each in a worker process, each with a result file of its own."""
