@@ -1,0 +1,98 @@
+"""Where a command's result goes, and in which format."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, TextIO
+
+from sbmlsign.cli import streams
+from sbmlsign.cli.options import chosen_format
+from sbmlsign.errors import UsageError
+from sbmlsign.files import write_atomically
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+_WIDTH_OF_FILES = 100
+
+
+@dataclass(frozen=True)
+class Destination:
+    """A ``file``, or standard output."""
+
+    format: str
+    file: str | None = None
+
+    def write(self, text: str) -> None:
+        """Deliver finished text."""
+        if self.file:
+            write_atomically(self.file, text)
+        else:
+            streams.write(text, as_utf8=self.format != "table")
+
+    def draw(self, paint: Callable[[Console], object]) -> None:
+        """Deliver what ``paint`` prints: in colour, and to its width, only for a terminal."""
+        from rich.console import Console
+
+        page = _Page(None if self.file else sys.stdout)
+        fitted = not self.file and (page.isatty() or os.environ.get("COLUMNS"))
+        paint(
+            Console(
+                file=page,
+                width=None if fitted else _WIDTH_OF_FILES,
+                force_terminal=False if self.file else None,
+            )
+        )
+        self.write(page.getvalue())
+
+
+class _Page(io.StringIO):
+    """Collects text for ``stream``, and looks like it to rich, which so never meets its faults."""
+
+    def __init__(self, stream: TextIO | None) -> None:
+        super().__init__()
+        self._stream = stream
+
+    @property
+    def encoding(self) -> str:  # type: ignore[override]
+        return getattr(self._stream, "encoding", None) or "utf-8"
+
+    def isatty(self) -> bool:
+        return bool(self._stream and self._stream.isatty())
+
+
+def destination(args: Namespace, source: str) -> Destination:
+    """Where ``args`` send the result. A file that could not be written is refused before the work.
+
+    ``source`` is the file that is read, which is never written.
+    """
+    file = None if args.file == "-" else args.file
+    for target in filter(None, (file, args.plot)):
+        _check_target(target, source)
+    if file and args.plot and os.path.realpath(file) == os.path.realpath(args.plot):
+        raise UsageError(f"-o and --plot both name {file!r}; give each its own file")
+    if args.plot:
+        from sbmlsign.report.figure import check_request
+
+        check_request(args.plot)
+    return Destination(chosen_format(args), file)
+
+
+def _check_target(target: str, source: str) -> None:
+    path = Path(os.path.realpath(target))
+    with suppress(OSError, ValueError):  # it is new, or else writing it will say what is wrong
+        read = os.fstat(sys.stdin.fileno()) if source == "-" and sys.stdin else Path(source).stat()
+        if path.is_file() and os.path.samestat(path.stat(), read):
+            raise UsageError(f"will not overwrite {target!r}, which is being read; name a new file")
+    with suppress(OSError):
+        if path.is_dir() or target.endswith(("/", os.sep)):
+            raise UsageError(f"cannot write {target!r}: it is a folder; name a file")
+        if not path.parent.is_dir():
+            raise UsageError(f"cannot write {target!r}: its folder does not exist")

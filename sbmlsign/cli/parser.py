@@ -1,0 +1,204 @@
+"""The commands and their arguments. Nothing here loads a solver."""
+
+from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from collections.abc import Sequence
+from typing import NoReturn
+
+from sbmlsign.batch.settings import DEFAULT_MEBIBYTES, DEFAULT_SECONDS
+from sbmlsign.cli import values
+from sbmlsign.cli.options import add_model, add_output, add_question, add_quiet, add_simulation
+from sbmlsign.errors import UsageError
+from sbmlsign.version import __version__
+
+_ABOUT = """\
+Prove which species of an SBML model go up or down at steady state when a total
+or a rate is raised, whatever the values of the parameters."""
+
+_MORE = """\
+examples:
+  sbmlsign analyze model.xml --observe "x=E+C"
+  sbmlsign explain model.xml total:E P
+  sbmlsign levers model.xml P --lower
+  sbmlsign COMMAND --help
+
+exit status:
+  0  done
+  1  simulation contradicts a claim
+  2  wrong usage, a file that cannot be read, or a rejected certificate
+  3  the method does not apply to the model"""
+
+
+class _Parser(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message} (see {self.prog} --help)")
+
+
+def parse(arguments: Sequence[str] | None) -> Namespace:
+    """The arguments of one command. Raises UsageError, or SystemExit after printing help."""
+    parser = build_parser()
+    args, unknown = parser.parse_known_args(arguments)
+    if unknown:
+        # argparse would point to the help of the program, which does not list these.
+        help_page = " ".join(filter(None, ["sbmlsign", args.command, "--help"]))
+        raise UsageError(f"unrecognized arguments: {' '.join(unknown)} (see {help_page})")
+    if not args.command:
+        parser.error("give a command, as in: sbmlsign analyze MODEL")
+    return args
+
+
+def build_parser() -> ArgumentParser:
+    """The parser of the whole program."""
+    parser = _Parser(
+        prog="sbmlsign",
+        description=_ABOUT,
+        epilog=_MORE,
+        formatter_class=RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"sbmlsign {__version__}")
+    commands = parser.add_subparsers(title="commands", dest="command", metavar="COMMAND")
+    for name, (arguments, about, add_arguments) in _COMMANDS.items():
+        usage = f"sbmlsign {name} {arguments} [options]"
+        description = f"{about[0].upper()}{about[1:]}."
+        add_arguments(
+            commands.add_parser(
+                name, help=about, description=description, usage=usage, allow_abbrev=False
+            )
+        )
+    return parser
+
+
+def _analyze(parser: ArgumentParser, always_validate: bool = False) -> None:
+    add_model(parser)
+    add_question(parser)
+    add_simulation(parser, always=always_validate)
+    add_output(parser, "table", "json", "csv", "html", plot=True)
+
+
+def _validate(parser: ArgumentParser) -> None:
+    _analyze(parser, always_validate=True)
+
+
+def _check(parser: ArgumentParser) -> None:
+    add_model(parser)
+    add_question(parser)
+    add_output(parser, "table", "json")
+
+
+def _patterns(parser: ArgumentParser) -> None:
+    add_model(parser)
+    add = parser.add_argument_group("patterns").add_argument
+    add("--perturb", metavar="INPUT", action="append", required=True, help="the input to raise")
+    add(
+        "--method",
+        choices=("exact", "sieve"),
+        default="exact",
+        help="the exact engine (default), or the paper's sieve",
+    )
+    add(
+        "--rows",
+        choices=("sparse", "lp", "milp"),
+        help="how the sieve makes its rows (default: sparse)",
+    )
+    add(
+        "--limit",
+        metavar="N",
+        type=values.whole(1),
+        default=1000,
+        help="list at most this many patterns (default: %(default)s)",
+    )
+    add_question(parser, perturb=False)
+    add_output(parser, "table", "json", "csv", "html", plot=True)
+
+
+def _explain(parser: ArgumentParser) -> None:
+    add_model(parser)
+    parser.add_argument(
+        "perturb", metavar="INPUT", nargs=1, help="such as total:E, k1, J1.k1 or init:S"
+    )
+    _add_watched(parser)
+    add_question(parser, perturb=False)
+    add_output(parser, "table", "json")
+
+
+def _levers(parser: ArgumentParser) -> None:
+    add_model(parser)
+    _add_watched(parser)
+    goal = parser.add_mutually_exclusive_group()
+    for flag, direction in (("lower", "down"), ("raise", "up")):
+        goal.add_argument(
+            f"--{flag}",
+            dest="direction",
+            action="store_const",
+            const=direction,
+            help=f"say which way to move each input to {flag} OUTPUT",
+        )
+    add_question(parser)
+    add_output(parser, "table", "json", "csv")
+
+
+def _add_watched(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "output", metavar="OUTPUT", help="a species, rule variable, reaction or --observe name"
+    )
+
+
+def _verify(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "certificate",
+        metavar="CERTIFICATE",
+        type=values.filled,
+        help="what explain --format json wrote, or - for standard input",
+    )
+    add_output(parser, "table", "json")
+
+
+def _batch(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "paths", metavar="PATH", nargs="+", help="a model, or a folder to search for models"
+    )
+    add = parser.add_argument_group("batch").add_argument
+    add(
+        "-o",
+        "--output",
+        dest="folder",
+        metavar="FOLDER",
+        type=values.filled,
+        required=True,
+        help="where <name>.json and summary.csv go; results that still stand there are kept",
+    )
+    add(
+        "-j",
+        "--jobs",
+        metavar="N",
+        type=values.whole(1),
+        help="worker processes (default: one a core)",
+    )
+    add(
+        "--memory-limit",
+        metavar="MIB",
+        type=values.mebibytes,
+        default=DEFAULT_MEBIBYTES,
+        help="memory for one model, such as 500 or 2G (default: %(default)s)",
+    )
+    add(
+        "--format",
+        choices=("table", "json", "csv"),
+        default="table",
+        help="of the summary on standard output (default: a table of counts)",
+    )
+    add_quiet(add)
+    add_question(parser, seconds=DEFAULT_SECONDS)
+    add_simulation(parser)
+
+
+_COMMANDS = {
+    "analyze": ("MODEL", "the table of proved signs", _analyze),
+    "check": ("MODEL", "species, reactions, moieties, g-rows and assumptions", _check),
+    "explain": ("MODEL INPUT OUTPUT", "the proof of one sign, or its two witnesses", _explain),
+    "levers": ("MODEL OUTPUT", "the inputs with a proved effect on one output", _levers),
+    "patterns": ("MODEL --perturb INPUT", "the signs that can occur together", _patterns),
+    "validate": ("MODEL", "the signs, checked by finite differences in tellurium", _validate),
+    "verify": ("CERTIFICATE", "check a certificate without trusting the search", _verify),
+    "batch": ("PATH... -o FOLDER", "a result for each of many models, and a summary", _batch),
+}

@@ -1,0 +1,11 @@
+"""Exit statuses. Scripts rely on them."""
+
+DONE = 0
+CONTRADICTED = 1
+WRONG_USAGE = 2
+NOT_APPLICABLE = 3
+
+# None of the above may be claimed when a run did not finish, so these follow Unix custom.
+FAULT = 70
+INTERRUPTED = 130
+BROKEN_PIPE = 141
