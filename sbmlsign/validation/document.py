@@ -10,6 +10,8 @@ from copy import deepcopy
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element, SubElement, fromstring, tostring
 
+from sbmlsign.validation.plan import Inconclusive
+
 _MATHML = "http://www.w3.org/1998/Math/MathML"
 
 
@@ -144,11 +146,13 @@ def _origin(
     """Fill ``origin`` with the model at time 0, as parameters and rules."""
     rules = _formulas(model, "listOfRules/assignmentRule", "variable")
     initial = _formulas(model, "listOfInitialAssignments/initialAssignment", "symbol")
+    references = "listOfReactions/reaction/*/speciesReference[@id]"
+    rules |= _formulas(model, references, "id", "stoichiometryMath/math/*")
     plain: dict[str, float] = {}
     for path, attribute, default in (
         ("listOfCompartments/compartment", "size", "1"),
         ("listOfParameters/parameter", "value", "nan"),
-        ("listOfReactions/reaction/*/speciesReference[@id]", "stoichiometry", "1"),
+        (references, "stoichiometry", "1"),
     ):
         plain |= {e.attrib["id"]: float(e.get(attribute, default)) for e in model.iterfind(path)}
     for species in model.iterfind("listOfSpecies/species"):
@@ -182,6 +186,8 @@ def _origin(
         needed += sorted(used)
         seen |= used
     origin.append(listed)
+    if any(s.get("definitionURL", "").endswith("/rateOf") for s in origin.iter("csymbol")):
+        raise Inconclusive("unsupported", "an initial value that uses rateOf cannot be varied")
     return plain, derived
 
 

@@ -52,16 +52,11 @@ def parameter_sets(study: Study, network: Network, seed: int) -> Iterator[dict[s
     """
     yield {}
     sources = {c.id: c.definition.symbols for c in network.constants if c.definition is not None}
-    for species in network.species:
-        uses = {name.removeprefix("init:") for name in species.initial.symbols}
-        if species.id not in uses and uses:
-            sources[species.id] = frozenset(uses)
-    kept = [name.removeprefix("init:") for name in study.held]
+    kept = list(study.held)
     for name in kept:
-        kept += {n.removeprefix("init:") for n in sources.get(name, ())} - set(kept)
-    names = [c.id for c in network.constants if c.kind != "fixed" and c.value]
-    names += [s.id for s in network.species if s.start]
-    names = sorted(set(names) - sources.keys() - set(kept))
+        kept += sources.get(name, frozenset()).difference(kept)
+    free = {c.id for c in network.constants if c.value}.difference(sources, kept)
+    names = sorted(name.removeprefix("init:") for name in free)
     random = Random(seed)
     while True:
         yield {name: SPREAD ** random.uniform(-1, 1) for name in names}

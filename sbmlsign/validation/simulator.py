@@ -60,7 +60,7 @@ class Simulator:
         self.index = {name: i for i, name in enumerate(self.ids)}
         self._own = self.initial_values({})
         # Written at every start, because a reset does not bring back all kinds of value.
-        self._restless = {*document.derived, *document.concentrations}
+        self._restless = set(document.concentrations)
 
     def symbol(self, name: str) -> str:
         """The id in the compiled model of ``name``, which may be ``reaction.parameter``."""
