@@ -73,6 +73,7 @@ def _check_claim(certificate: dict[str, Any]) -> None:
     _need(holds == ("stable" if stable else "always"), "the proof is not of what `holds` says")
     for step in steps:
         values = {_VALUE[value] for value in step["excludes"]}
+        _need(values, "a step excludes nothing")
         if stable:
             part = _between(system)
             _need(step["part"] == part.species, "the part is not the one from input to output")

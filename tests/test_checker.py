@@ -152,6 +152,13 @@ def test_a_malformed_certificate_gives_the_checkers_own_error(certificate):
             check_certificate(junk)
 
 
+def test_an_evaluation_cannot_lean_on_an_empty_step():
+    certificate = copy.deepcopy(examples()["-", "continuity", "evaluation"])
+    first = certificate["proof"][0]
+    certificate["proof"][:1] = [first | {"by": "contradiction"}, first | {"excludes": []}]
+    assert not accepted(certificate)
+
+
 def test_a_stable_claim_needs_a_system_with_stability():
     certificate = copy.deepcopy(examples()["+", "numerator"])
     certificate["system"]["stability"] = False

@@ -6,7 +6,7 @@ vector is listed once integers ν are known for which νΓ has exactly those sig
 
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 from math import gcd, lcm
 from typing import Any
 
@@ -84,6 +84,8 @@ def milp_signs(gamma: Matrix, big_m: int = BIG_M, *, minimal: bool = False) -> l
     """
     model, entries = _model(gamma)
     model.setOptionValue("mip_rel_gap", 0.0)
+    for heuristic in ("feasibility_jump", "rins", "rens", "root_reduced_cost"):
+        model.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
     up = [model.addBinary(obj=1) for _ in entries]
     down = [model.addBinary(obj=1) for _ in entries]
     for entry, rises, falls in zip(entries, up, down, strict=True):
@@ -91,6 +93,12 @@ def milp_signs(gamma: Matrix, big_m: int = BIG_M, *, minimal: bool = False) -> l
         model.addConstr(-entry - big_m * falls + rises <= 0)
         model.addConstr(rises + falls <= 1)
     model.addConstr(model.qsum(up + down) >= 1)
+    # Parallel columns share their binaries, which spares the solver most of its branching.
+    for tie in parallel_columns(gamma):
+        for j, k in pairwise(np.flatnonzero(tie)):
+            same, opposite = (up, down) if tie[j] == tie[k] else (down, up)
+            model.addConstr(up[j] == same[k])
+            model.addConstr(down[j] == opposite[k])
     program, found = _Feasibility(gamma), []
     while entries and _solved(model):
         s = np.rint(model.vals(up) - model.vals(down)).astype(int)

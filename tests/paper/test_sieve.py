@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import pytest
 from signed_systems import random_problem, study_of
+from support import MODELS
 
+import sbmlsign
 from sbmlsign.engine.patterns import exact_patterns
 from sbmlsign.errors import NotApplicableError
 from sbmlsign.paper.sieve import sieve_patterns
@@ -14,6 +16,53 @@ from sbmlsign.table import Item
 def as_set(patterns):
     assert patterns.complete
     return {tuple(vector.items()) for vector in patterns.vectors}
+
+
+WAYS = [{"method": "exact"}, *({"method": "sieve", "rows": r} for r in ("sparse", "lp", "milp"))]
+each_way = pytest.mark.parametrize("way", WAYS, ids=lambda way: way.get("rows", "exact"))
+
+
+def rows_of(result, total, columns, **way):
+    found = result.patterns(f"total:{total}", **way)
+    assert found.complete
+    return ["".join(vector[c] for c in columns.split()) for vector in found.vectors]
+
+
+@each_way
+def test_the_papers_three_rows(way):
+    result = sbmlsign.analyze(MODELS / "kinase_cycle.xml", observe={"x": "E + C", "y": "P + D"})
+    for total, row in {"E": "++-++-+++", "F": "--++++-+-", "S": "--+++-+++"}.items():
+        assert rows_of(result, total, "E0 E S C D F P x y", **way) == [row]
+
+
+@each_way
+def test_the_papers_introduction(way):
+    result = sbmlsign.analyze(MODELS / "binding.xml")
+    assert rows_of(result, "A", "A B C", **way) == ["+-+"]
+
+
+@each_way
+def test_phosphotransfer_needs_no_constraint_typed_in(way):
+    result = sbmlsign.analyze(MODELS / "phosphotransfer.xml")
+    assert rows_of(result, "L4", "L1 L1p L2 L2p L3 L3p L4 L4p", **way) == ["+-+-+-++"]
+
+
+@each_way
+def test_a_nonlinear_g_rules_patterns_out(way):
+    """The paper's g = x1 x3 - x2², on two bindings that compete for B."""
+    network = sbmlsign.network_from_reactions({"R1": "A + B <-> C", "R2": "B + D <-> E"})
+    free = rows_of(sbmlsign.analyze(network), "A", "A C E", **way)
+    assert free == ["++-"]
+    assert (
+        rows_of(sbmlsign.analyze(network, constraints=["A*E - C^2"]), "A", "A C E", **way) == free
+    )
+    assert rows_of(sbmlsign.analyze(network, constraints=["A*C - E^2"]), "A", "A C E", **way) == []
+
+
+def test_the_cascade():
+    result = sbmlsign.analyze(MODELS / "cascade.xml", inputs="totals")
+    for total, row in {"E": "+-++-+-++-+", "F": "+---+-++-++"}.items():
+        assert rows_of(result, total, "E M0 A M1 G B N0 C N1 F D", method="sieve") == [row]
 
 
 @pytest.mark.parametrize("seed", range(40))

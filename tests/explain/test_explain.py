@@ -1,0 +1,139 @@
+"""Every cell has a certificate that the checker accepts, and words that fit it."""
+
+import json
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+from signed_systems import random_problem, study_of
+from support import MODELS, biomodel, needs_shared
+
+import sbmlsign
+from sbmlsign.checker import CertificateError, check_certificate
+from sbmlsign.errors import SbmlSignError
+from sbmlsign.explain import proof, witness
+from sbmlsign.explain.explain import Explainer
+from sbmlsign.problem import Input, Output, Problem, Rate
+from sbmlsign.signs import Sign
+from sbmlsign.table import Cell
+
+UP, DOWN, UNKNOWN = Sign.UP, Sign.DOWN, Sign.AMBIGUOUS
+
+
+def certify(study, table, most=math.inf):
+    explainer = Explainer(study, table)
+    cells = [(i, o, cell) for i, row in enumerate(table.cells) for o, cell in enumerate(row)]
+    assert cells
+    for i, o, cell in cells[:: max(1, round(len(cells) / most))]:
+        certificate = json.loads(json.dumps(explainer.explain(i, o).to_dict()))
+        check_certificate(certificate)
+        assert (certificate["sign"], certificate["holds"]) == cell
+        assert explainer.brief(i, o).splitlines()[0] == certificate["argument"][0]
+
+
+def explainer_of(*rates):
+    """Species X and Y, the input k on the first rate, and the output Y."""
+    named = tuple(Rate(f"R{k}", *rate) for k, rate in enumerate(rates, 1))
+    problem = Problem(("X", "Y"), named, (), (Input("k", {0: UP}),), (Output("Y", {1: 1}),))
+    study, table = study_of(problem)
+    return Explainer(replace(study, laws={"R3": "X / (1 + X^2)"}), table)
+
+
+SUPPLIED_X = [({0: 1}, {}), ({0: -1}, {0: UP})]
+
+
+@pytest.mark.parametrize("path", sorted(MODELS.glob("*.xml")), ids=lambda path: path.stem)
+def test_the_example_models(path):
+    result = sbmlsign.analyze(path, inputs="all", fluxes=True)
+    certify(result._study, result._table, most=40)
+
+
+@needs_shared
+@pytest.mark.parametrize("number", [10, 12, 26, 84])
+def test_published_models(number):
+    result = sbmlsign.analyze(biomodel(number), fluxes=True)
+    certify(result._study, result._table, most=15)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_random_systems(seed):
+    certify(*study_of(random_problem(seed)))
+
+
+@pytest.mark.parametrize("seed", range(25, 35))
+def test_random_systems_without_the_short_cuts(seed, monkeypatch):
+    monkeypatch.setattr(witness, "_RANDOM_TRIES", 0)
+    monkeypatch.setattr(proof, "SPARE_WORK", 0)
+    certify(*study_of(random_problem(seed)))
+
+
+def test_the_argument_of_the_papers_introduction():
+    result = sbmlsign.analyze(sbmlsign.network_from_reactions({"R": "A + B <-> C"}))
+    lines = [line.strip() for line in str(result.explain("total:A", "C")).splitlines()]
+    assert any("B' + C' = 0" in line for line in lines)
+    assert "Suppose that total:A rises and C does not rise." in lines
+    assert sum(line.startswith("That contradicts") for line in lines) == 1
+
+
+def test_an_argument_leaves_out_what_it_does_not_need():
+    reactions = {"R": "A + B <-> C", "other": "X + Y <-> Z"}
+    result = sbmlsign.analyze(sbmlsign.network_from_reactions(reactions))
+    assert not {"X", "Y", "Z"} & set(str(result.explain("total:A", "C")))
+    assert "no chain" in str(result.explain("total:A", "Z"))
+
+
+def test_the_four_stable_signs_of_the_two_site_cycle():
+    result = sbmlsign.analyze(MODELS / "two_site.xml", inputs="totals")
+    for total, output in ("EB", "EC", "FA", "FD"):
+        explanation = result.explain(f"total:{total}", output)
+        check_certificate(explanation.to_dict())
+        assert f"rises and {output} does not change" in str(explanation)
+        assert [step["by"] for step in explanation.to_dict()["proof"]] == ["numerator"]
+
+
+def test_adaptation_is_explained_by_the_balances():
+    explainer = explainer_of(({0: -1, 1: 1}, {0: UP}), ({0: 1}, {}), ({1: -1}, {1: UP}))
+    assert "balance of" in str(explainer.explain(0, 0))
+    assert "There is a path" in explainer.brief(0, 0)
+
+
+def test_an_incoherent_loop_is_competing_paths():
+    explainer = explainer_of(*SUPPLIED_X, ({1: 1}, {0: UP}), ({1: -1}, {0: UP, 1: UP}))
+    explanation = explainer.explain(0, 0)
+    assert explanation.to_dict()["cause"] == "competing-paths"
+    for text in (str(explanation), explainer.brief(0, 0)):
+        assert "raises it: k -> v[R1] -> X -> v[R3] -> Y" in text
+        assert "lowers it: k -> v[R1] -> X -> v[R4] -> Y" in text
+
+
+def test_a_law_that_is_not_monotone_is_named():
+    explainer = explainer_of(*SUPPLIED_X, ({1: 1}, {0: UNKNOWN}), ({1: -1}, {1: UP}))
+    explanation = explainer.explain(0, 0)
+    assert explanation.to_dict()["cause"] == "not-monotone"
+    for text in (str(explanation), explainer.brief(0, 0)):
+        assert "v[R3] may rise or fall with X: X / (1 + X^2)" in text
+
+
+def test_such_a_law_is_not_blamed_where_paths_compete_without_it():
+    others = [({1: 1}, {0: UP}), ({1: -1}, {0: UP, 1: UP})]
+    certificate = explainer_of(*SUPPLIED_X, ({1: 1}, {0: UNKNOWN}), *others).explain(0, 0).to_dict()
+    assert certificate["cause"] == "competing-paths"
+    assert [Fraction(w["magnitudes"]["rate:R3"]["species:X"]) for w in certificate["proof"]] == [
+        0,
+        0,
+    ]
+
+
+def test_a_wrong_cell_gets_no_certificate_and_an_undecided_one_no_proof():
+    right = explainer_of(*SUPPLIED_X, ({1: 1}, {0: UP}), ({1: -1}, {1: UP}))
+
+    def explain(cell):
+        return Explainer(right.study, replace(right.table, cells=((cell,),))).explain(0, 0)
+
+    for cell in (Cell(DOWN, "always"), Cell(DOWN, "stable"), Cell(Sign.ZERO, "always")):
+        with pytest.raises(SbmlSignError, match="do not rely"):
+            explain(cell)
+    for cell in (Cell(Sign.UNDECIDED), Cell(UNKNOWN)):
+        with pytest.raises(CertificateError, match="no proof"):
+            check_certificate(explain(cell).to_dict())
