@@ -90,7 +90,7 @@ def run_console(block):
         report = f"line {block.line}: $ {command}\nexited with {status} and printed:\n{got}"
         assert doctest.OutputChecker().check_output(wanted, got, LEEWAY), report
         # A wildcard must not hide a failure.
-        assert status == 0 or "sbmlsign: " in wanted, report
+        assert status == 0 or (status < 4 and wanted.replace("...", "").strip()), report
 
 
 def run_python(block, name, namespace):
