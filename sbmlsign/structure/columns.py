@@ -65,7 +65,7 @@ def sense(column: Column, knowledge: Knowledge) -> Sign:
     sign = total(part_signs(column, knowledge))
     if sign is Sign.AMBIGUOUS and len(column.parts) > 1:
         # Opposed terms can outweigh one another everywhere only if they read the same variables.
-        read = {term.law.symbols - knowledge.values.keys() for _, term in column.parts}
+        read = {term.law.symbols.difference(knowledge.values) for _, term in column.parts}
         if len(read) == 1 and read != {frozenset()}:
             return knowledge.sign(column.law, column.label)
     return sign

@@ -96,7 +96,7 @@ class Readouts:
             late = None
         if late is None or any(node.op in ("nan", "inf") for node in walk(late)):
             raise UsageError(f"{subject} has no value at the steady state")
-        if aside := sorted(late.symbols - self._place.keys() - course.knowledge.values.keys()):
+        if aside := sorted(late.symbols.difference(self._place, course.knowledge.values)):
             raise UsageError(f"{subject} uses {listing(aside)}, which is set aside")
         return late
 
