@@ -16,7 +16,7 @@ from sbmlsign.network import Network
 from sbmlsign.structure.study import Study
 from sbmlsign.table import SignTable, Validation
 from sbmlsign.validation.perturb import measure
-from sbmlsign.validation.plan import Run, Series
+from sbmlsign.validation.plan import OutOfTime, Run, Series
 from sbmlsign.validation.planning import make_plan, move_of, parameter_sets
 from sbmlsign.validation.simulator import import_tellurium
 from sbmlsign.validation.verdicts import Ledger
@@ -24,6 +24,8 @@ from sbmlsign.worker import Worker, WorkerError, WorkerFault, WorkerOutOfMemory,
 
 #: Seconds that one steady state, or one input, may take unless the time limit allows more.
 PATIENCE = 60.0
+#: Seconds past the time limit in which the worker may still stop by itself.
+_GRACE = 2.0
 _INSTALL = 'install it with: pip install ".[validate]" (in the clone of sbmlsign)'
 
 # One for the whole process, because importing tellurium takes longer than checking most models.
@@ -76,17 +78,17 @@ def validate(
             left = deadline - time.monotonic()
             try:
                 if left <= 0:
-                    raise WorkerTimeout
+                    raise OutOfTime
                 if refusal is None:
                     _worker.call(
                         measure,
-                        *(sbml, plan, factors, moves),
-                        time_limit=left,
+                        *(sbml, plan, factors, moves, left),
+                        time_limit=left + _GRACE,
                         silence_limit=patience,
                         on_partial=receiver.take,
                     )
                 receiver.finish(refusal)
-            except WorkerError as error:
+            except (WorkerError, OutOfTime) as error:
                 receiver.finish(_failed(error))
     return ledger.close()
 
@@ -104,8 +106,8 @@ def _refusal(network: Network) -> Run | None:
     return Run("unsupported", f"{listing(lawless)}: no rate law to simulate") if lawless else None
 
 
-def _failed(error: WorkerError) -> Run:
-    if isinstance(error, WorkerTimeout):
+def _failed(error: Exception) -> Run:
+    if isinstance(error, WorkerTimeout | OutOfTime):
         return Run("timeout", "the simulation ran out of time")
     if isinstance(error, WorkerOutOfMemory):
         return Run("out-of-memory", "the simulation ran out of memory")

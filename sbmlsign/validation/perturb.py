@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 
@@ -27,15 +28,20 @@ Change = Callable[[float], tuple[Mapping[str, float], Vector | None]]
 _simulator = lru_cache(maxsize=1)(Simulator)
 
 
-def measure(sbml: str, plan: Plan, factors: Mapping[str, float], moves: Sequence[Move]) -> None:
+def measure(
+    sbml: str, plan: Plan, factors: Mapping[str, float], moves: Sequence[Move], seconds: float
+) -> None:
     """Send a ``Run`` for the model with its symbols times ``factors``.
 
-    If that found a steady state, send for each move a ``Series``, or the reason for none.
+    If that found a steady state, send for each move a ``Series``, or the reason for none. Raises
+    ``OutOfTime`` after ``seconds``: stopping of our own accord saves starting another worker.
     """
+    deadline = time.monotonic() + seconds
     drawn: dict[str, float] = {}
     with np.errstate(all="ignore"):
         try:
             simulator = _simulator(sbml)
+            simulator.deadline = deadline
             scaling = {simulator.symbol(name): factor for name, factor in factors.items()}
             values = simulator.initial_values(scaling)
             drawn = {n: values[s] for n in factors if (s := simulator.symbol(n)) in values}
@@ -45,19 +51,17 @@ def measure(sbml: str, plan: Plan, factors: Mapping[str, float], moves: Sequence
             experiment = _Experiment(System(simulator, plan), scaling, values)
             send_partial(Run(*experiment.stability(), drawn))
         except Inconclusive as failure:
-            return send_partial(Run(failure.outcome, str(failure), drawn))
+            send_partial(Run(failure.outcome, str(failure), drawn))
         except RuntimeError as error:
-            return send_partial(
-                Run("solver-failure", f"tellurium failed: {complaint(error)}", drawn)
-            )
-        for move in moves:
-            try:
-                send_partial(experiment.series(move))
-            except Inconclusive as failure:
-                send_partial(f"when the input is moved, {failure}")
-            except RuntimeError as error:
-                send_partial(f"tellurium cannot move the input: {complaint(error)}")
-    return None
+            send_partial(Run("solver-failure", f"tellurium failed: {complaint(error)}", drawn))
+        else:
+            for move in moves:
+                try:
+                    send_partial(experiment.series(move))
+                except Inconclusive as failure:
+                    send_partial(f"when the input is moved, {failure}")
+                except RuntimeError as error:
+                    send_partial(f"tellurium cannot move the input: {complaint(error)}")
 
 
 class _Experiment:
@@ -84,8 +88,10 @@ class _Experiment:
         self.readings[drifts] = np.nan
         #: Whether the way to the steady state is of no account, so that it need not be gone again.
         self.direct = (
-            not (simulator.timed or system.absent)
-            and plan.moieties.keys() == plan.totals.keys()
+            not simulator.eventful
+            and np.array_equal(system.laws, system.totals[:, system.live])
+            and not system.totals[:, system.aside].any()
+            and not simulator.rates()[system.absent].any()
             and np.array_equal(rates, simulator.rates()[system.live])
         )
 
@@ -125,23 +131,34 @@ class _Experiment:
 
     def _reading(self, change: Change, amount: float) -> tuple[Vector, Vector]:
         """The probes at the steady state for a changed input, and the error of the variables."""
-        system, simulator, steady = self.system, self.system.simulator, self.steady
+        system, steady = self.system, self.steady
         if not amount and not self.direct:
             return self.readings, steady.error
         values, nudge = change(amount)
-        found = None
-        if self.direct:
-            start = (simulator.start(values) + (0 if nudge is None else nudge))[system.live]
-            simulator.put(system.aside, steady.state[system.aside])
-            found = polish(
-                system.function(), steady.state[system.live], system.laws @ start, steady.near
-            )
-        if found and (found[0][system.positive] > 0).all():
-            rounding = ROUNDING * np.abs(system.laws) @ np.abs(start)
-            error = found[1] + np.abs(steady.near.inverse[:, steady.near.bound]) @ rounding
-        else:
+        error = self._continue(values, nudge) if self.direct else None
+        if error is None:
             error = settle(system, values, nudge, like=steady).error
-        return simulator.read(system.plan.probes) + 0 * self.readings, error
+        readings = system.simulator.read(system.plan.probes)
+        return np.where(np.isnan(self.readings), np.nan, readings), error
+
+    def _continue(self, values: Mapping[str, float], nudge: Vector | None) -> Vector | None:
+        """Go to the new steady state by Newton's method, and return its error if that works."""
+        system, simulator, steady = self.system, self.system.simulator, self.steady
+        start = simulator.start(values) + (0 if nudge is None else nudge)
+        if ((start != 0) & (self.start == 0))[system.absent].any():
+            return None
+        rest = system.aside + system.absent
+        simulator.put(rest, steady.state[rest])
+        simulator.put_time(steady.clock)
+        start[system.aside] = 0
+        near = steady.near
+        found = polish(system.function(), steady.state[system.live], system.totals @ start, near)
+        if not found or (found[0][system.positive] <= 0).any():
+            return None
+        if simulator.rates()[system.absent].any():
+            return None
+        rounding = ROUNDING * np.abs(system.totals) @ np.abs(start)
+        return found[1] + np.abs(near.inverse[:, near.bound]) @ rounding
 
     def _symbol(self, move: Move) -> tuple[float, float, bool, Change]:
         """The input's value, its span, whether it can only rise, and how to change it."""

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from sbmlsign.errors import SbmlSignError
+
 Weights = Mapping[str, int]
 
 
@@ -72,6 +74,10 @@ Outcome = Literal[
     "oscillation", "unbounded", "zero", "negative", "present", "totals", "degenerate",
     "unsettled", "solver-failure", "unsupported", "assumption",
 ]  # fmt: skip
+
+
+class OutOfTime(SbmlSignError):
+    """The time limit has passed."""
 
 
 class Inconclusive(Exception):

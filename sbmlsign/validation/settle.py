@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,7 +23,7 @@ _NEAR = 1e-5
 
 @dataclass(frozen=True)
 class Steady:
-    """A verified steady state, reached at ``time``. The simulator is left in it.
+    """A verified steady state, reached at ``time``. The simulator is left in it, at ``clock``.
 
     ``state`` is the simulator's. ``error``, and ``near``, concern the plan's variables only.
     """
@@ -32,6 +32,7 @@ class Steady:
     error: Vector
     near: Linearisation
     time: float
+    clock: float
     tolerance: float
     peak: Vector
 
@@ -97,6 +98,8 @@ class _Approach:
                 if time >= earliest and (steady := self._attempt(time)):
                     return steady
         except RuntimeError as error:
+            if self.swings[-1].any():  # It has run out of steps in following them.
+                raise self._oscillation(self.swings[-1]) from error
             message = f"the solver failed after time {time:.3g}: {complaint(error)}"
             failure = Inconclusive("solver-failure", message)
             if time and not like:
@@ -114,8 +117,11 @@ class _Approach:
         first, second, third = self.swings[-3:]
         lasting = (first > 0) & (second > 0) & (third > 0.8 * np.maximum(first, second))
         if lasting.any():
-            names = self.system.names(self.system.live, lasting)
-            raise Inconclusive("oscillation", f"the model oscillates ({names})")
+            raise self._oscillation(lasting)
+
+    def _oscillation(self, swinging: Iterable[object]) -> Inconclusive:
+        names = self.system.names(self.system.live, swinging)
+        return Inconclusive("oscillation", f"the model oscillates ({names})")
 
     def _growth(self, factor: float) -> Inconclusive | None:
         watched = self.system.live + self.system.absent
@@ -166,7 +172,7 @@ class _Approach:
         settled = state.copy()
         settled[live], settled[absent] = point, 0
         simulator.put(live, point)
-        return Steady(settled, error, near, time, self.tolerance, self.peak)
+        return Steady(settled, error, near, time, far, self.tolerance, self.peak)
 
     def _sharpen(self, reached: Vector, time: float) -> tuple[Vector, Vector, Linearisation]:
         """The positive steady state next to ``reached``, its error, and the equations there."""

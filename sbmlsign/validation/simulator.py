@@ -6,13 +6,14 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from time import monotonic
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sbmlsign.validation.document import rewrite
-from sbmlsign.validation.plan import Inconclusive, Probe
+from sbmlsign.validation.plan import Inconclusive, OutOfTime, Probe
 
 Vector = NDArray[np.float64]
 
@@ -48,7 +49,8 @@ class Simulator:
 
     def __init__(self, sbml: str) -> None:
         self._document = document = rewrite(sbml)
-        self.timed = document.timed
+        self.timed, self.eventful = document.timed, document.armed is not None
+        self.deadline = math.inf
         self._runner = _compile(document.model)
         self._model = model = self._runner.model
         self._get, self._set = model.getValue, model.setValue
@@ -90,6 +92,7 @@ class Simulator:
 
     def start(self, values: Mapping[str, float]) -> Vector:
         """Go back to time 0 with these values of the symbols, and return the state there."""
+        self._check_deadline()
         self._runner.resetAll()
         self._model.setTime(0.0)
         changed = [
@@ -149,8 +152,13 @@ class Simulator:
 
     def advance(self, start: float, end: float) -> Vector:
         """Integrate on, and return the state. Raises RuntimeError if the solver fails."""
+        self._check_deadline()
         self._runner.integrator.integrate(start, end - start)
         return self.state()
+
+    def _check_deadline(self) -> None:
+        if monotonic() > self.deadline:
+            raise OutOfTime
 
     def retrace(self, start: float, state: Vector) -> list[Vector]:
         """States ever closer to where the solver has just failed, coming from this one."""

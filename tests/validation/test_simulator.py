@@ -40,7 +40,7 @@ def run(
     moves = [Move(kinds.get(m.split(":")[0], "parameter"), m.removeprefix("init:")) for m in moves]
     sent = []
     document = text if text.startswith("<") else sbml(text)
-    _worker.call(measure, document, plan, {}, moves, time_limit=120, on_partial=sent.append)
+    _worker.call(measure, document, plan, {}, moves, 120, time_limit=120, on_partial=sent.append)
     return sent[0], *(
         s
         if isinstance(s, str)
@@ -97,19 +97,19 @@ def test_tiny_amounts_are_not_zero():
     assert agrees(run(text, "X", "k")[1], 0.5)
 
 
-@pytest.mark.parametrize("clock", ["", "; t := time"])
-def test_a_total_across_compartments(clock):
+@pytest.mark.parametrize("event", ["", "; t = 0; at time > 1: t = 1"])
+def test_a_total_across_compartments(event):
     text = "compartment u = 2, v = 5; species A in u, B in v; A -> B; 3*A - B; A = 1; B = 0"
     _, total, a, b = run(
-        text + clock, "A B", "total:A", "init:A", "init:B", moieties={"total:A": {"A": 1, "B": 1}}
+        text + event, "A B", "total:A", "init:A", "init:B", moieties={"total:A": {"A": 1, "B": 1}}
     )
     assert all(agrees(found, 1 / 17, 3 / 17) for found in (total, a, b))
 
 
-@pytest.mark.parametrize("clock", ["", "; t := time"])
-def test_the_other_totals_are_held_where_no_species_is_in_one_alone(clock):
+@pytest.mark.parametrize("event", ["", "; t = 0; at time > 1: t = 1"])
+def test_the_other_totals_are_held_where_no_species_is_in_one_alone(event):
     laws = {"total:1": {"A": 1, "B": 1, "C": 2}, "total:2": {"A": 1, "B": -1}}
-    text = "A + B -> C; A*B - C; A = 2; B = 2; C = 0; J := A - B; K := A + B + 2*C" + clock
+    text = "A + B -> C; A*B - C; A = 2; B = 2; C = 0; J := A - B; K := A + B + 2*C" + event
     _, first, second = run(text, "A B C", *laws, moieties=laws, read="K J")
     assert agrees(first, 1, 0)
     assert agrees(second, 0, 1)
