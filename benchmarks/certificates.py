@@ -40,10 +40,14 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("models", nargs="+")
     parser.add_argument("--most", type=int, help="cells a model; by default all")
+    parser.add_argument("--species", type=int, default=sys.maxsize, help="skip larger models")
+    parser.add_argument("--count", type=int, help="stop after this many models with such cells")
     args = parser.parse_args()
     total: Counter[str] = Counter()
     for path in args.models:
         try:
+            if len(sbmlsign.check(path).species) > args.species:
+                continue
             result = sbmlsign.analyze(path, fluxes=True)
         except SbmlSignError as error:
             print(f"{path}: {error}")
@@ -54,7 +58,9 @@ def main() -> int:
             took = time.perf_counter() - started
             size = f"{len(result.species)} species, {counts['accepted']} accepted"
             print(f"{result.model}: {size}, {took:.1f} s", flush=True)
-            total.update(counts, models=1)
+            total.update(counts, models=int(bool(counts)))
+            if total["models"] == args.count:
+                break
     print(json.dumps(total, sort_keys=True))
     return bool(total["failed"])
 

@@ -2,19 +2,19 @@
 
 from collections.abc import Mapping
 from copy import deepcopy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from sbmlsign.checker import digest
-from sbmlsign.engine.blocks import Blocks
 from sbmlsign.errors import NotApplicableError
 from sbmlsign.explain import text
+from sbmlsign.explain.poser import Poser
 from sbmlsign.explain.proof import prove
-from sbmlsign.explain.question import Question, pose, state
-from sbmlsign.explain.witness import find_doubt, unknown_entries
+from sbmlsign.explain.question import Question
+from sbmlsign.explain.routes import Influences
+from sbmlsign.explain.witness import find_doubt
 from sbmlsign.explain.words import Words
 from sbmlsign.linear.space import UnsettledError
-from sbmlsign.linear.system import System
 from sbmlsign.problem import Input
 from sbmlsign.signs import Sign
 from sbmlsign.structure.study import Study
@@ -40,29 +40,36 @@ class Explanation:
 
 @dataclass(frozen=True)
 class _Case:
-    """One cell, posed. ``reached`` says that there is a path from its input to its output."""
-
     cell: Cell
     source: Input
-    blocks: Blocks
-    system: dict[str, Any]
+    poser: Poser
     question: Question
     words: Words
-    reached: bool
+
+    @property
+    def reached(self) -> bool:
+        """Whether there is a path from the input to the output."""
+        linear, signed = self.question.linear, self.question.signed
+        return bool(self.question.part) or any(
+            "input" in signed.get(q, ()) for q in linear["output"]
+        )
+
+    @property
+    def graph(self) -> Influences:
+        return Influences(self.question, self.poser.influences)
 
 
-@dataclass
 class Explainer:
     """Explains the cells of ``table``, which was decided from ``study``."""
 
-    study: Study
-    table: SignTable
-    _blocks: dict[int, Blocks] = field(default_factory=dict, init=False, repr=False)
+    def __init__(self, study: Study, table: SignTable) -> None:
+        self.study, self.table = study, table
+        self._posers: dict[bool, Poser] = {}
 
     def brief(self, input_index: int, output_index: int) -> str:
         """A few lines from the graph alone, with no search."""
         case = self._pose(input_index, output_index)
-        words, sign, part = case.words, case.cell.sign, case.question.between()
+        words, sign = case.words, case.cell.sign
         lines = [text.claim(words, case.cell)]
         if sign is Sign.UNDECIDED:
             lines.append(_UNDECIDED)
@@ -71,15 +78,15 @@ class Explainer:
         elif sign is Sign.ZERO:
             lines.append("There is a path, but the balances cancel its effect for all slopes.")
         elif sign is not Sign.AMBIGUOUS:
-            lines += text.routes(words, part, sign)
+            lines += text.routes(words, case.graph, sign)
             if case.cell.holds == "stable":
                 lines.append("Feedback can reverse the sign, but only at unstable steady states.")
-        elif unknown := unknown_entries(case.question):
+        elif unknown := case.question.unknown():
             lines.append("On the way lies a dependence that is not known to be monotone:")
             lines += text.unknown_laws(words, unknown, self.study.laws)
             lines.append("Competing paths may add to the doubt.")
         else:
-            lines += ["Cause: competing paths.", *text.routes(words, part, sign)]
+            lines += ["Cause: competing paths.", *text.routes(words, case.graph, sign)]
         return "\n".join(lines)
 
     def explain(self, input_index: int, output_index: int) -> Explanation:
@@ -93,9 +100,7 @@ class Explainer:
                 lines, fields = self._proof(case)
         except UnsettledError:
             lines = ["The search for a certificate ran out of work."]
-        names = {
-            item.id: item.name for item in self.table.outputs if item.name not in ("", item.id)
-        }
+        names = {each.id: each.name for each in self.table.outputs if each.label != each.id}
         argument = [text.claim(case.words, case.cell), "", *lines, *case.words.legend(names)]
         certificate = {
             "certificate": 1,
@@ -106,52 +111,48 @@ class Explainer:
             "holds": case.cell.holds,
             "argument": argument,
             "assumptions": [f.message for f in self.table.findings if f.severity == "assumption"],
-            "system": case.system,
+            "system": case.poser.state(case.question, self.study.laws),
             "proof": [],
             **fields,
         }
         return Explanation(certificate | {"digest": digest(certificate)})
 
     def _proof(self, case: _Case) -> tuple[list[str], dict[str, Any]]:
-        question, words = case.question, case.words
-        # The prime field only proposes these species; the checker confirms them by a count.
-        generic = case.blocks.system.generic([case.source])
-        moves = generic.species.entries() if generic else []
-        still = [q for q, x in zip(question.species, moves, strict=True) if not x]
-        steps = prove(question, case.cell, still, case.reached)
-        lines = [] if case.reached else [text.no_path(words, question)]
-        for step in steps if case.reached else ():
-            lines += text.step_lines(words, question, step, case.cell.sign)
-        if case.reached and case.cell.sign is not Sign.ZERO:
-            lines += text.routes(words, question.between(), case.cell.sign)
+        question, words, sign = case.question, case.words, case.cell.sign
+        steps = prove(question, case.cell, case.poser.still(case.source), case.reached)
+        if case.reached:
+            lines = [
+                line for step in steps for line in text.step_lines(words, question, step, sign)
+            ]
+            lines += text.routes(words, case.graph, sign) if sign is not Sign.ZERO else []
+        else:
+            lines = [text.no_path(words, question)]
         return lines, {"proof": [step.to_dict(question) for step in steps]}
 
     def _doubt(self, case: _Case) -> tuple[list[str], dict[str, Any]]:
-        question, fields, notes = case.question, dict[str, Any](), []
-        doubt = find_doubt(question)
-        if doubt is None and question.constraints:
-            question = replace(question, constraints={})
-            doubt = find_doubt(question)
-            fields["system"] = case.system | {"constraints": {}}
+        fields, notes = dict[str, Any](), []
+        doubt = find_doubt(case.question)
+        if doubt is None and case.question.constraints:
+            free = replace(case.question, constraints={})
+            doubt = find_doubt(free)
+            fields["system"] = case.poser.state(free, self.study.laws)
             notes = ["The witnesses leave out the constraints: no pair was found that obeys them."]
         if doubt is None:
             return ["No witnesses were found, so this cell may in fact have one sign."], {}
         fields["cause"] = "not-monotone" if doubt.unknown else "competing-paths"
         fields["proof"] = [doubt.first.to_dict(), doubt.second.to_dict()]
-        return [*text.doubt_lines(case.words, question, doubt, self.study.laws), *notes], fields
+        stability = case.poser.problem.stability
+        lines = text.doubt_lines(case.words, case.graph, doubt, self.study.laws, stability)
+        return [*lines, *notes], fields
 
     def _pose(self, input_index: int, output_index: int) -> _Case:
         if not self.study.problems or not self.table.cells:
             raise NotApplicableError(self.table.reason or "no cell has been decided")
         problem, o = self.study.locate(output_index)
-        if id(problem) not in self._blocks:
-            self._blocks[id(problem)] = Blocks(System(problem))
-        source, blocks = problem.inputs[input_index], self._blocks[id(problem)]
-        system = state(problem, source, o, self.study.laws)
-        question = pose(system, blocks.downstream(source) & blocks.upstream(problem.outputs[o]))
-        item = self.table.inputs[input_index]
+        first = problem is self.study.problems[0]
+        if first not in self._posers:
+            self._posers[first] = Poser(problem)
+        poser, source = self._posers[first], problem.inputs[input_index]
+        question, item = poser.question(source, o), self.table.inputs[input_index]
         words = Words(question, item.id, self.table.outputs[output_index].id, item.kind == "total")
-        read = question.linear["output"].keys() & question.signed.keys()
-        reached = bool(question.part) or any("input" in question.signed[q] for q in read)
-        cell = self.table.cells[input_index][output_index]
-        return _Case(cell, source, blocks, system, question, words, reached)
+        return _Case(self.table.cells[input_index][output_index], source, poser, question, words)

@@ -13,24 +13,28 @@ _MOST_STEPS = 400
 class Influences:
     """A signed graph on the quantities of a question. An unknown sign is 0."""
 
-    def __init__(self, question: Question) -> None:
-        self._after: dict[str, dict[str, int]] = {}
-        self._before: dict[str, list[str]] = {}
-        for (name, q), sign in question.entries().items():
-            self._link(q, name, LEANING.get(sign, 0))
+    def __init__(self, question: Question, network: "Influences | None" = None) -> None:
+        """Given the graph of the ``network``, only the input and the output are left to link."""
+        self._after: dict[str, Mapping[str, int]] = dict(network._after) if network else {}
+        self._before: dict[str, tuple[str, ...]] = dict(network._before) if network else {}
+        for name, relation in question.signed.items():
+            if not network or name == "rest" or "input" in relation:
+                for q, sign in relation.items():
+                    self._link(q, name, LEANING.get(sign, 0))
+        shifts = [name for name in question.signed if name.startswith("shift:")]
         for name, row in question.linear.items():
-            if kind(name) == "law":
-                for shift in (q for q in row if kind(q) == "shift"):
+            if name.startswith("law:"):
+                for shift in (q for q in shifts if q in row):
                     for q in (q for q in row if kind(q) == "species"):
                         self._link(shift, q, -row[shift] * row[q])
-            else:
+            elif not network or name == "output":
                 changed = "output" if name == "output" else f"species:{bare(name)}"
-                for q in row.keys() - {"output"}:
+                for q in (q for q in row if q != "output"):
                     self._link(q, changed, row[q])
 
     def _link(self, source: str, target: str, weight: int) -> None:
-        self._after.setdefault(source, {})[target] = (weight > 0) - (weight < 0)
-        self._before.setdefault(target, []).append(source)
+        self._after[source] = {**self._after.get(source, {}), target: (weight > 0) - (weight < 0)}
+        self._before[target] = (*self._before.get(target, ()), source)
 
     def routes(self, start: str, goal: str) -> Mapping[int, Route]:
         """By sign, a shortest route that visits nothing twice, as far as a short search finds."""

@@ -18,6 +18,12 @@ _MOST_FACTS = 40
 _MOST_DEDUCTIONS = 70
 _MOST_ENTRIES = 12
 _LONGEST_LAW = 160
+_SOURCES = {
+    "balance": "balances",
+    "law": "conservation laws",
+    "rate": "rate laws",
+    "constraint": "constraints",
+}
 
 
 def claim(words: Words, cell: Cell) -> str:
@@ -39,9 +45,9 @@ def no_path(words: Words, question: Question) -> str:
     )
 
 
-def routes(words: Words, question: Question, sign: Sign) -> list[str]:
+def routes(words: Words, graph: Influences, sign: Sign) -> list[str]:
     """The shortest route that agrees with a sign, or one for each direction."""
-    found = Influences(question).routes("input", "output")
+    found = graph.routes("input", "output")
     wanted = [LEANING[sign]] if sign in LEANING else [1, -1]
     return [
         f"A route that {'raises' if side > 0 else 'lowers'} it: {words.route(found[side])}"
@@ -64,26 +70,21 @@ def unknown_laws(words: Words, entries: Sequence[Entry], laws: Mapping[str, str]
 
 
 def doubt_lines(
-    words: Words, question: Question, doubt: Doubt, laws: Mapping[str, str]
+    words: Words, graph: Influences, doubt: Doubt, laws: Mapping[str, str], stability: bool
 ) -> Iterator[str]:
-    part = question.between()
     if doubt.unknown:
         yield "Cause: a dependence that is not monotone, or could not be proved so."
         yield from unknown_laws(words, doubt.unknown, laws)
     else:
         yield "Cause: competing paths."
-        yield from (f"  {line}" for line in routes(words, part, Sign.AMBIGUOUS))
-    if doubt.first.unstable != doubt.second.unstable:
-        graph = Influences(part)
+        yield from (f"  {line}" for line in routes(words, graph, Sign.AMBIGUOUS))
+    if stability and doubt.first.unstable != doubt.second.unstable:
         loops = (graph.positive_loop(*e) for e in doubt.changed[:_MOST_ENTRIES] if e[1] != "input")
         loop = next(filter(None, loops), None)
         yield (
             f"  Positive feedback makes the {'first' if doubt.first.unstable else 'second'}"
             f" witness unstable{f', as in the loop {words.route(loop)}' if loop else '.'}"
         )
-    plain = all(
-        abs(doubt.first.magnitudes[e]) == 1 for e in part.entries() if e not in doubt.changed
-    )
     yield ""
     yield "Two witnesses: sets of slopes, with the signs of the rate laws, that differ only here."
     for entry in doubt.changed[:_MOST_ENTRIES]:
@@ -91,7 +92,8 @@ def doubt_lines(
         yield f"  slope of {words.entry(entry)}: {first} in the first, {second} in the second"
     if len(doubt.changed) > _MOST_ENTRIES:
         yield f"  and {len(doubt.changed) - _MOST_ENTRIES} more"
-    yield "The other slopes " + ("that matter are 1 or -1." if plain else "are in the certificate.")
+    plain = all(abs(x) == 1 for e, x in doubt.first.magnitudes.items() if e not in doubt.changed)
+    yield "The other slopes are " + ("1 or -1." if plain else "in the certificate.")
     first, second = (number(w.response["output"]) for w in (doubt.first, doubt.second))
     yield f"The response of {words.output} is {first} in the first and {second} in the second."
     yield "The model's own rate laws may be narrower than these signs, and allow only one of them."
@@ -128,11 +130,11 @@ def _contradiction(
     facts = sorted(
         (f for f in refutation.facts if f not in shifts), key=lambda f: not f.multipliers
     )
-    if facts:
-        yield "A prime marks a response, and v[R] is the rate of R. At a steady state:"
-    yield from (f"  ({n}) {words.fact(fact)}" for n, fact in enumerate(facts[:_MOST_FACTS], 1))
     if len(facts) > _MOST_FACTS:
-        yield f"  and {len(facts) - _MOST_FACTS} more, which the certificate has."
+        yield from _summary(facts)
+    elif facts:
+        yield "A prime marks a response, and v[R] is the rate of R. At a steady state:"
+        yield from (f"  ({n}) {words.fact(fact)}" for n, fact in enumerate(facts, 1))
     for fact in shifts:
         if (name := words.name(fact.name)) != words.source:
             moved = (bare(law) for law, row in question.linear.items() if fact.name in row)
@@ -151,6 +153,8 @@ def _contradiction(
     target = question.target
     given = {"input": Sign.UP, **dict.fromkeys(refutation.still, Sign.ZERO)}
     given |= {fact.name: signs(fact)["input"] for fact in shifts}
+    # An equation with one term needs no deduction to be read.
+    given |= {q: Sign.ZERO for fact in facts if len(fact.terms) == 1 for q in fact.terms}
     relations = [signs(fact) for fact in facts]
     if target in refutation.still:
         return
@@ -166,14 +170,22 @@ def _contradiction(
         yield f"If {words.source} is held too, they leave no signs in which a species moves."
 
 
+def _summary(facts: Sequence[Fact]) -> Iterator[str]:
+    used = dict.fromkeys(name for fact in facts for name in fact.multipliers or [fact.name])
+    yield f"The proof needs {len(facts)} relations, all in the certificate. They come from"
+    for wanted, title in _SOURCES.items():
+        if names := [bare(name) for name in used if kind(name) == wanted]:
+            yield f"  {title} ({len(names)}): {listing(names, _MOST_ENTRIES)}"
+
+
 def _confinement(words: Words, refutation: Refutation) -> str:
     if not refutation.moving:
         return f"No species responds, since {words.source} disturbs no balance and no total."
     return (
-        f"{words.names(refutation.still)} cannot respond, because the change stays within"
-        f" {words.names(refutation.moving)}. That is {len(refutation.moving)} species, and as many"
-        f" independent balances and conservation laws are disturbed by them or by {words.source}."
-        " So they can restore the steady state alone, and there is only one way to restore it."
+        f"{words.names(refutation.still)} cannot respond: the change stays within"
+        f" {words.names(refutation.moving)}. The number of species there, {len(refutation.moving)},"
+        f" is that of the independent balances and conservation laws that they or {words.source}"
+        " disturb. So they can restore the steady state alone, and it is restored in only one way."
     )
 
 

@@ -20,7 +20,7 @@ from sbmlsign.explain.question import Entry, Question, Relation
 from sbmlsign.explain.refute import Refuter
 from sbmlsign.linear.space import UnsettledError
 from sbmlsign.linear.system import SEED
-from sbmlsign.signs import LEANING, Sign
+from sbmlsign.signs import LEANING
 
 _RANDOM_TRIES = 16
 _PATTERN_TRIES = 20
@@ -56,14 +56,9 @@ class Doubt:
     unknown: Sequence[Entry]
 
 
-def unknown_entries(question: Question) -> list[Entry]:
-    """The entries of unknown sign between input and output."""
-    return [e for e, sign in question.between().entries().items() if sign is Sign.AMBIGUOUS]
-
-
 def find_doubt(question: Question) -> Doubt | None:
     """Witnesses that need no entry of unknown sign, if there are such; None if there are none."""
-    unknown = unknown_entries(question)
+    unknown = question.unknown()
     finder, pair = _Finder(question), None
     if unknown:
         with suppress(UnsettledError):
