@@ -5,26 +5,28 @@ from itertools import islice, zip_longest
 from typing import Any
 
 from sbmlsign.errors import SbmlSignError
-from sbmlsign.report.names import plain
+from sbmlsign.report.names import glossed, plain, sbml_names
 from sbmlsign.signs import LEANING, Sign
-from sbmlsign.table import Cell
+from sbmlsign.table import Cell, SignTable
 
 Explain = Callable[[int, int], str]
 
 #: The most cells explained: those with a sign, then those that are ``?``, then zeros.
 SIGNED, AMBIGUOUS, ZEROS = 500, 300, 200
+#: With more outputs than this each explanation costs more, and the numbers above shrink to match.
+FULL_SHARE = 50
 #: No more cells are explained once the text is this long.
 CHARACTERS = 600_000
 
 
-def gather(cells: Sequence[Sequence[Cell]], explain: Explain) -> dict[str, Any]:
+def gather(table: SignTable, explain: Explain) -> dict[str, Any]:
     """``lines`` holds each distinct line once, and ``cells`` their numbers by ``row,column``."""
     lines: dict[str, int] = {}
     chosen: dict[str, list[int]] = {}
-    size = 0
-    for i, j in _order(cells):
+    size, names = 0, sbml_names(table)
+    for i, j in _order(table.cells, min(1, FULL_SHARE / max(1, len(table.outputs)))):
         try:
-            text = [plain(part) for part in explain(i, j).splitlines()]
+            text = [plain(glossed(part, names)) for part in explain(i, j).splitlines()]
         except SbmlSignError:
             continue  # The page then shows the command, which will say what is in the way.
         size += sum(len(part) + 8 for part in set(text) - lines.keys()) + 5 * len(text)
@@ -35,16 +37,16 @@ def gather(cells: Sequence[Sequence[Cell]], explain: Explain) -> dict[str, Any]:
     return {"lines": list(lines), "cells": chosen}
 
 
-def _order(cells: Sequence[Sequence[Cell]]) -> Iterator[tuple[int, int]]:
+def _order(cells: Sequence[Sequence[Cell]], share: float) -> Iterator[tuple[int, int]]:
     """Signed cells go row by row, so totals come first. The others are spread over the rows."""
 
     def places(signs: Container[Sign]) -> list[Iterator[tuple[int, int]]]:
         return [_in_row(i, row, signs) for i, row in enumerate(cells)]
 
-    yield from islice((place for row in places(LEANING) for place in row), SIGNED)
+    yield from islice((place for row in places(LEANING) for place in row), int(SIGNED * share))
     for sign, most in ((Sign.AMBIGUOUS, AMBIGUOUS), (Sign.ZERO, ZEROS)):
         rounds = zip_longest(*places((sign,)))
-        yield from islice((place for turn in rounds for place in turn if place), most)
+        yield from islice((place for turn in rounds for place in turn if place), int(most * share))
 
 
 def _in_row(i: int, row: Sequence[Cell], signs: Container[Sign]) -> Iterator[tuple[int, int]]:

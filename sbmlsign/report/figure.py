@@ -24,7 +24,7 @@ _FORMATS: dict[str, dict[str, None]] = {
     "svg": {"Date": None},
     "pdf": {"CreationDate": None},
 }
-_DPI, _MOST_PIXELS = 300, 25e6
+_DPI, _MOST_PIXELS = 300, 16e6
 _SETTINGS = {
     "text.usetex": False,
     "text.parse_math": False,

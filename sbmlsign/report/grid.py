@@ -3,7 +3,6 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from sbmlsign.report.names import counted
 from sbmlsign.report.screen import Piece, Screen
 
 #: Past this many lines, equal rows that say little are shown once.
@@ -13,14 +12,14 @@ _GAP = 2
 
 @dataclass(frozen=True)
 class Grid:
-    """``dull`` holds the entries that say little; ``noun`` is what a row stands for."""
+    """Equal rows of only ``dull`` entries may be shown once, above a list of their ``briefs``."""
 
     corner: str
     rows: Sequence[str]
     columns: Sequence[str]
     entries: Sequence[Sequence[Piece]]
     dull: Collection[Piece] = ()
-    noun: str = "input"
+    briefs: Sequence[str] = ()
 
 
 def label_room(screen: Screen) -> int:
@@ -28,10 +27,10 @@ def label_room(screen: Screen) -> int:
     return min(48, screen.width * 3 // 8)
 
 
-def draw(screen: Screen, grid: Grid) -> None:
+def draw(screen: Screen, grid: Grid) -> int:
     """Names stand over their columns, or in steps where that takes fewer lines.
 
-    Columns that do not fit go into further blocks. No cell is left out.
+    Columns that do not fit go into further blocks, whose number is returned. No cell is left out.
     """
     names = [screen.length(name) for name in grid.columns]
     margin = max(map(screen.length, (grid.corner, *grid.rows)))
@@ -51,6 +50,7 @@ def draw(screen: Screen, grid: Grid) -> None:
             span = f"{min(block) + 1} to {max(block) + 1}" if len(block) > 1 else min(block) + 1
             screen.line((f"Outputs {span} of {len(names)}", "dim"))
         _block(screen, grid, block, indent if stepped else margin, stepped, fold)
+    return len(blocks)
 
 
 def _blocks(widths: Sequence[int], room: int) -> list[dict[int, int]]:
@@ -78,7 +78,7 @@ def _block(
 ) -> None:
     rows = [tuple(row[min(block) : max(block) + 1]) for row in grid.entries]
     alike: dict[tuple[Piece, ...], list[str]] = {}
-    for name, row in zip(grid.rows, rows, strict=True):
+    for name, row in zip(grid.briefs, rows, strict=False):
         if fold and all(entry in grid.dull for entry in row):
             alike.setdefault(row, []).append(name)
     alike = {row: names for row, names in alike.items() if len(names) > 2}
@@ -90,10 +90,14 @@ def _block(
             screen.line()
             header(screen, grid, block, margin)
         screen.line((screen.pad(name, margin), ""), *_centred(screen, row, block))
-    for row, names in alike.items():
-        label = screen.pad(f"{counted(len(names), grid.noun)}:", margin)
-        screen.line((label, "italic"), *_centred(screen, row, block))
-        screen.prose(", ".join(names), "dim", lead=[("    ", "")])
+    groups = sorted(alike.items(), key=lambda group: len(group[1]))
+    for row, names in groups:
+        # The first block names every row, so a later one need not name its largest group.
+        rest = min(block) > 0 and row is groups[-1][0]
+        label = "all others" if rest else f"{len(names)} inputs:"
+        screen.line((screen.pad(label, margin), "italic"), *_centred(screen, row, block))
+        if not rest:
+            screen.prose(", ".join(names), "dim", lead=[("    ", "")])
 
 
 def _middle(width: int) -> int:

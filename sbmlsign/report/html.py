@@ -18,7 +18,7 @@ from sbmlsign.signs import LEANING
 from sbmlsign.table import Item, SignTable
 
 #: A browser lays out about this many cells at once; the page reveals further rows on request.
-PAGE_CELLS = 40_000
+PAGE_CELLS = 30_000
 #: The part of a matrix that a notebook shows.
 NOTEBOOK_ROWS, NOTEBOOK_COLUMNS = 60, 60
 _LABEL = 40
@@ -46,7 +46,7 @@ def to_html(table: SignTable, explain: explanations.Explain | None = None) -> st
         "meanings": {_CLASS[cell]: look.meaning for cell, look in legend.LOOKS.items()},
         "signed": [_CLASS[cell] for cell in legend.LOOKS if cell.sign in LEANING],
         "patterns": bool(table.patterns),
-        "explained": explanations.gather(table.cells, explain)
+        "explained": explanations.gather(table, explain)
         if explain and not table.patterns
         else None,
         "measured": {
@@ -106,7 +106,7 @@ def _context(
         "present": [_CLASS[cell] for cell in legend.kinds(shown.cells)],
         "verdicts": {mark: verdict for verdict, mark in _VERDICT.items() if verdict in verdicts},
         "totals": totals(table),
-        "absent": joined(table.absent),
+        "absent": remarks.absent(table),
         "findings": dict(remarks.sections(table)),
         "headings": remarks.HEADINGS,
         "validation": None,

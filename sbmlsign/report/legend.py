@@ -92,6 +92,18 @@ def tally(table: SignTable) -> str:
     return f"{size}; {counted(counts.total(), 'cell')}: {said}" if said else size
 
 
+def claim(table: SignTable) -> str:
+    """What a sign in this table means."""
+    stable = any(cell.holds == "stable" for cell in kinds(table.cells))
+    parentheses = " A sign in parentheses is proved only for stable steady states." * stable
+    return CLAIM + parentheses + proviso(table)
+
+
+def proviso(table: SignTable) -> str:
+    assumes = any(finding.severity == "assumption" for finding in table.findings)
+    return " All of this holds only under the assumptions given." * assumes
+
+
 def refusal(table: SignTable) -> str:
     """Why there are no signs."""
     return f"Not analysed ({table.status}): {table.reason or 'no reason was recorded'}"

@@ -46,7 +46,7 @@ def signs(table: SignTable) -> Matrix:
         "Increase of",
         "Response at steady state",
         legend.tally(table),
-        legend.CLAIM,
+        legend.claim(table),
         {(rows[i], columns[o]): found for (i, o), found in cells.items()},
     )
 
@@ -78,5 +78,5 @@ def _patterns(table: SignTable, patterns: Patterns) -> Matrix:
         "Pattern",
         f"Response to an increase of {source}",
         summary,
-        meaning,
+        meaning + legend.proviso(table),
     )

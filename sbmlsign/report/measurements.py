@@ -29,9 +29,9 @@ def runs(validation: Validation) -> list[str]:
     lines = []
     for outcome, found in by_outcome.items():
         first, message = found[0]
-        example = "" if len({text for _, text in found}) == 1 else f"; {first}"
-        detail = f"{example}: {message}" if message else ""
-        lines.append(line(f"{outcome} ({listing((name for name, _ in found), 4)}){detail}"))
+        if len({text for _, text in found}) > 1:
+            message = f"{outcome} ({first}: {message})"
+        lines.append(line(f"{listing((name for name, _ in found), 4)}: {message or outcome}"))
     return lines
 
 

@@ -1,10 +1,16 @@
 """Text from a model, made fit to show: readable, unambiguous and free of control characters."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
 from sbmlsign.table import Item, SignTable
+
+#: An id that a modeller chose, as ``E0`` or ``total:ppERK``.
+_SHORTHAND = re.compile(r"(?:total:|init:)?(?![a-z_]*\d+$)(\w{1,6})")
+#: An id that a program made up, as ``s17``, ``reaction_3.k`` or a UUID, and not within a formula.
+_OPAQUE = re.compile(r"(?<!\S)(?:total:|init:)?(?:[a-z_]+\d+|\w{30,})(?:\.\w+)?(?=[,;:.]?(?:\s|$))")
 
 
 def plain(text: str) -> str:
@@ -34,17 +40,23 @@ def shorten(text: str, most: int) -> str:
     return f"{text[: (most - 1) // 2]}..{text[len(text) - (most - 2) // 2 :]}"
 
 
-def labels(items: Sequence[Item], most: int = 60) -> list[str]:
+def labels(items: Sequence[Item], most: int = 60, shorthand: bool = True) -> list[str]:
     """A different label for each item: its name, with its id where the name would not tell.
 
-    Labels keep to ``most`` characters unless that would make two of them equal.
+    Labels keep to ``most`` characters unless that would make two of them equal. With
+    ``shorthand`` a short id is added anyway, since explanations and commands use it.
 
     >>> labels([Item("s1", "species", "ERK"), Item("s2", "species", "ERK"), Item("P", "species")])
     ['ERK (s1)', 'ERK (s2)', 'P']
+    >>> labels([Item("E", "species", "Kinase"), Item("s17", "species", "Raf")])
+    ['Kinase (E)', 'Raf']
     """
     ids = [plain(item.id) for item in items]
     names = [line(item.name) or id_ for item, id_ in zip(items, ids, strict=True)]
-    chosen = [shorten(name, most) for name in names]
+    chosen = [
+        _with_shorthand(name, id_, most) if shorthand else shorten(name, most)
+        for name, id_ in zip(names, ids, strict=True)
+    ]
     taken = set(ids)
     for fallback in (_with_id, lambda name, id_, most: id_):
         uses = Counter(chosen)
@@ -55,10 +67,24 @@ def labels(items: Sequence[Item], most: int = 60) -> list[str]:
     return chosen if len(set(chosen)) == len(chosen) else ids
 
 
+def _with_shorthand(name: str, id_: str, most: int) -> str:
+    short = _SHORTHAND.fullmatch(id_)
+    if not short or _letters(name) == _letters(id_) or most < 20:
+        return shorten(name, most)
+    return f"{shorten(name, most - len(short[1]) - 3)} ({short[1]})"
+
+
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalnum, text.lower()))
+
+
 def _with_id(name: str, id_: str, most: int) -> str:
     if name == id_ or id_.endswith(f".{name}"):
         return id_
-    tag = shorten(id_, max(12, most // 3))
+    reaction, _, parameter = id_.rpartition(".")
+    tag = shorten(
+        reaction if name.endswith(f".{parameter}") and reaction else id_, max(12, most // 3)
+    )
     return f"{shorten(name, max(8, most - len(tag) - 3))} ({tag})"
 
 
@@ -66,10 +92,29 @@ def labels_by_id(items: Sequence[Item], most: int = 60) -> dict[str, str]:
     return dict(zip((item.id for item in items), labels(items, most), strict=True))
 
 
+def sbml_names(table: SignTable) -> dict[str, str]:
+    return {item.id: item.name for item in (*table.inputs, *table.outputs) if item.name}
+
+
+def glossed(text: str, names: Mapping[str, str]) -> str:
+    """A sentence in ids, with its name after each id that says nothing.
+
+    >>> glossed("s1 and E make s2, at the rate s1*E", {"s1": "Raf", "E": "Kinase"})
+    's1 (Raf) and E make s2, at the rate s1*E'
+    """
+
+    def gloss(match: re.Match[str]) -> str:
+        name = names.get(match[0], match[0])
+        said = _letters(name) in _letters(match[0]) or f"({name})" in text
+        return match[0] if said else f"{match[0]} ({shorten(line(name), 60)})"
+
+    return _OPAQUE.sub(gloss, text)
+
+
 def title(table: SignTable) -> str:
     """The model's name, with its id or file name if that is something else."""
     name, model = shorten(line(table.name), 200), line(table.model)
-    return f"{name} ({model})" if name and name != model else model
+    return f"{name} ({model})" if _letters(name) not in ("", _letters(model)) else name or model
 
 
 def combination(weights: Mapping[str, int | Fraction], names: Mapping[str, str]) -> str:
@@ -86,8 +131,11 @@ def combination(weights: Mapping[str, int | Fraction], names: Mapping[str, str])
 
 
 def totals(table: SignTable, by_id: bool = False) -> list[tuple[str, str]]:
-    """The label and the sum of each moiety, in readable names unless ``by_id``."""
-    inputs, outputs = ({} if by_id else labels_by_id(x) for x in (table.inputs, table.outputs))
+    """The label and the sum of each moiety, with names for the ids that say nothing."""
+    inputs, outputs = (
+        {id_: text for id_, text in labels_by_id(items).items() if not _SHORTHAND.fullmatch(id_)}
+        for items in (((), ()) if by_id else (table.inputs, table.outputs))
+    )
     remark = "  (not fixed: set on the way to the steady state)"
     return [
         (inputs.get(m.id, plain(m.id)), combination(m.coefficients, outputs) + remark * m.transient)

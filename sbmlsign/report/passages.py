@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from sbmlsign.report import legend, remarks
-from sbmlsign.report.names import joined, title, totals
+from sbmlsign.report.names import title, totals
 from sbmlsign.report.screen import Piece, Screen
 from sbmlsign.signs import LEANING, Sign
 from sbmlsign.table import Cell, SignTable
@@ -15,7 +15,7 @@ _MOST = {"warning": 5, "note": 2}
 
 def _style(cell: Cell) -> str:
     if cell.sign not in LEANING:
-        return {Sign.ZERO: "dim", Sign.UNDECIDED: "magenta"}.get(cell.sign, "")
+        return "magenta" if cell.sign is Sign.UNDECIDED else "dim"
     # Orange and blue of middle lightness read on dark and light backgrounds alike.
     colour = "color(202)" if LEANING[cell.sign] > 0 else "color(33)"
     return f"bold {colour}" if cell.holds == "always" else colour
@@ -61,9 +61,8 @@ def moieties(screen: Screen, table: SignTable, by_id: bool = False) -> None:
 
 def findings(screen: Screen, table: SignTable, whole: bool = False) -> None:
     """Absent species, all assumptions, and the other findings: ``whole``, or a few of each code."""
-    if table.absent:
-        screen.heading("Taken to be zero at the steady state")
-        screen.prose(joined(table.absent), lead=[("  ", "")])
+    if absent := remarks.absent(table):
+        screen.heading(absent, "")
     for severity, groups in remarks.sections(table):
         screen.heading(remarks.HEADINGS[severity])
         entries = []

@@ -5,6 +5,7 @@ from typing import Any
 
 from sbmlsign.report import legend, remarks
 from sbmlsign.report.matrix import Matrix, matrix
+from sbmlsign.report.names import labels
 from sbmlsign.table import SignTable
 
 _CELL = ("input", "output", "sign", "holds", "input_name", "output_name", "assumptions")
@@ -20,7 +21,7 @@ def rows(table: SignTable, text: Callable[[str], str] = str) -> Iterator[tuple[A
     """The rows, with None for what is missing. All that a model can write goes through ``text``."""
     shown = matrix(table)
     assumed = text(" ".join(remarks.assumed(table)))
-    names = shown.labels(most=1000)
+    names = [labels(items, 1000, shorthand=False) for items in (shown.rows, shown.columns)]
     sources = [(text(i.id), text(name)) for i, name in zip(shown.rows, names[0], strict=True)]
     targets = [(text(o.id), text(name)) for o, name in zip(shown.columns, names[1], strict=True)]
     if patterns := table.patterns:

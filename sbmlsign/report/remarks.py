@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from sbmlsign.findings import Finding, Severity
-from sbmlsign.report.names import line, plain, shorten
+from sbmlsign.report.names import glossed, joined, line, plain, sbml_names
 from sbmlsign.table import SignTable
 
 HEADINGS: dict[Severity, str] = {
@@ -13,6 +13,7 @@ HEADINGS: dict[Severity, str] = {
     "warning": "Warnings",
     "note": "Notes",
 }
+_WORD = re.compile(r"(\w+(?:[.:]\w+)*)")
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Group:
 
 def sections(table: SignTable) -> Iterator[tuple[Severity, list[Group]]]:
     """The findings by severity, assumptions first, and within that by code."""
-    names = {item.id: item.name for item in (*table.inputs, *table.outputs) if item.name}
+    names = sbml_names(table)
     for severity in HEADINGS:
         by_code: dict[str, list[Finding]] = {}
         for finding in dict.fromkeys(table.findings):
@@ -44,27 +45,27 @@ def assumed(table: SignTable) -> list[str]:
     return list(dict.fromkeys(f.code for f in table.findings if f.severity == "assumption"))
 
 
+def absent(table: SignTable) -> str:
+    """A sentence on the absent species that no assumption is about; empty if there are none."""
+    subjects = {f.subject for f in table.findings if f.severity == "assumption"}
+    species = joined(id_ for id_ in table.absent if id_ not in subjects)
+    return species and f"Taken to be zero at the steady state: {species}."
+
+
 def _messages(findings: list[Finding], names: dict[str, str], model: str) -> tuple[str, ...]:
     """Findings that differ only in their subject become one message, which loses nothing."""
-
-    def named(subject: str) -> str:
-        name = line(names.get(subject, subject))
-        return name if name == line(subject) else f"{plain(subject)} ({shorten(name, 60)})"
-
     alike: dict[tuple[str, ...], list[Finding]] = {}
     for finding in findings:
         alike.setdefault(_around_subject(finding), []).append(finding)
     messages = []
-    for pieces, (first, *others) in alike.items():
-        if len(pieces) > 1:
-            text = pieces[0] + named(first.subject) + first.subject.join(pieces[1:])
-        elif first.subject in (model, "model", ""):
-            text = first.message
-        else:
-            text = f"{named(first.subject)}: {first.message}"
+    for first, *others in alike.values():
+        text = first.message
+        unsaid = set(_WORD.findall(first.subject)) - set(_WORD.findall(text))
+        if unsaid and (others or first.subject not in (model, "model")):
+            text = f"{first.subject}: {text}"
         if others:
-            text = f"{text.rstrip('.')}. Likewise: {', '.join(named(f.subject) for f in others)}."
-        messages.append(line(text))
+            text = f"{text.rstrip('.')}. Likewise: {', '.join(f.subject for f in others)}."
+        messages.append(line(glossed(text, names)))
     return tuple(messages)
 
 
@@ -73,7 +74,7 @@ def _around_subject(finding: Finding) -> tuple[str, ...]:
         return (finding.message,)
     # Splitting on words, not on the subject, spares a regular expression for each finding.
     pieces = [""]
-    for word in re.split(r"(\w+(?:[.:]\w+)*)", finding.message):
+    for word in _WORD.split(finding.message):
         if word == finding.subject:
             pieces.append("")
         else:

@@ -15,6 +15,10 @@ from sbmlsign.table import SignTable
 
 __all__ = ["plain", "print_levers", "print_patterns", "print_table", "print_validation", "to_text"]
 
+_ELSEWHERE = (
+    "For one input use --perturb, for one output sbmlsign levers, and to browse --format html."
+)
+
 
 def print_table(table: SignTable, console: Console) -> None:
     """All that the table holds: signs or patterns, totals, findings and validation."""
@@ -84,9 +88,16 @@ def _matrix(screen: Screen, shown: Matrix) -> None:
         entries[i][j] = (entries[i][j][0] + legend.ALARM, passages.ALARM_STYLE)
     dull = {piece for cell, piece in passages.PIECES.items() if cell.sign not in LEANING}
     rows, columns = shown.labels(grid.label_room(screen))
-    grid.draw(screen, grid.Grid(shown.row_title, rows, columns, entries, dull))
+    briefs = [
+        label if label == item.label else min(label, item.id, key=len)
+        for item, label in zip(shown.rows, rows, strict=True)
+        if item.kind != "pattern"
+    ]
+    blocks = grid.draw(screen, grid.Grid(shown.row_title, rows, columns, entries, dull, briefs))
     passages.key(screen, legend.kinds(shown.cells), alarm=bool(wrong))
     screen.prose(shown.meaning, "dim")
+    if blocks > 2 and briefs:
+        screen.prose(_ELSEWHERE, "dim")
 
 
 def _levers(screen: Screen, table: SignTable, output: int, direction: str | None) -> None:
@@ -125,4 +136,4 @@ def _levers(screen: Screen, table: SignTable, output: int, direction: str | None
         screen.heading(f"Not listed: {', '.join(others)}.", "")
     if cells := [cell for _, cell in levers(table, output)]:
         passages.key(screen, legend.kinds([cells]))
-        screen.prose(legend.CLAIM, "dim")
+        screen.prose(legend.claim(table), "dim")

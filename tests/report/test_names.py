@@ -9,7 +9,8 @@ def named(*pairs, most=60):
 
 
 def test_a_name_that_is_the_id_of_another_does_not_pass_for_it():
-    assert named(("A", "B"), ("B", "kinase")) == ["B (A)", "kinase"]
+    assert named(("A", "B"), ("B", "kinase")) == ["B (A)", "kinase (B)"]
+    assert named(("s1", "s2"), ("s2", "kinase")) == ["s2 (s1)", "kinase"]
     assert named(("A", "B"), ("B", "")) == ["B (A)", "B"]
 
 
@@ -18,7 +19,7 @@ def test_local_parameters_of_one_name_go_by_their_ids():
 
 
 def test_white_space_is_no_name_and_no_difference():
-    assert named(("a", " \n"), ("b", "x\n y"), ("c", "x y")) == ["a", "x y (b)", "x y (c)"]
+    assert named(("a", " \n"), ("s1", "x\n y"), ("s2", "x y")) == ["a", "x y (s1)", "x y (s2)"]
 
 
 def test_labels_always_differ():

@@ -34,7 +34,8 @@ def test_every_kind_of_cell_is_distinct_without_colour(table):
     assert "total ERK + (+) - (-) k1 0 (0) 0+ (0+) R2.k 0- (0-) ? u" in words(text)
     for look in legend.LOOKS.values():
         assert f"{look.symbol} {look.meaning}" in text
-    assert legend.CLAIM in words(text)
+    assert f"{legend.CLAIM} A sign in parentheses" in words(text)
+    assert "only under the assumptions" in words(text)
     assert "total ERK = ERK (s1) + 2 ERK (s2) - P" in text
 
 
@@ -53,7 +54,7 @@ def read_back(text):
             columns = {}
         names = list(re.finditer(r"y\d+_*", line))
         columns |= {match[0]: match.end() for match in names}
-        if row := re.match(r"(k\d+|\d+ inputs:) ", line):
+        if row := re.match(r"(k\d+|\d+ inputs:|all others) ", line):
             entries = dict(
                 zip(sorted(columns, key=columns.get), line[row.end() :].split(), strict=True)
             )
@@ -61,6 +62,8 @@ def read_back(text):
                 assert entry.start() < columns[name] - row.end() < entry.end() + len(name)
             folded = entries
             sources = [] if "inputs" in row[1] else [row[1]]
+            if row[1] == "all others":
+                sources = {k for k, _ in cells} - {k for k, name in cells if name in entries}
         else:
             sources = re.findall(r"k\d+", line)
         for source in sources:
@@ -144,7 +147,7 @@ def test_many_findings_are_grouped_and_no_assumption_is_hidden(validated, patter
         assert f"W0 is never made. Likewise: {', '.join(f.subject for f in alike[1:])}." in text
         assert all(f"{f.subject}: {f.message}" in text for f in unlike)
         assert "R1 keeps C1 and 38 more" in text
-        assert "zero at the steady state W " in text
+        assert "zero at the steady state: W." in text
 
 
 def test_a_refusal_gives_its_reason_and_no_legend():
