@@ -105,5 +105,6 @@ def proviso(table: SignTable) -> str:
 
 
 def refusal(table: SignTable) -> str:
-    """Why there are no signs."""
-    return f"Not analysed ({table.status}): {table.reason or 'no reason was recorded'}"
+    """Why there are no signs, or only those that a batch had decided when it stopped."""
+    state = "Not finished" if table.cells else "Not analysed"
+    return f"{state} ({table.status}): {table.reason or 'no reason was recorded'}"

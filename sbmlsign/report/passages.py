@@ -27,11 +27,11 @@ PIECES: dict[Cell, Piece] = {
 
 
 def opening(screen: Screen, table: SignTable) -> bool:
-    """Name the model, and say why if it was not analysed. True if it was."""
+    """Name the model, and say why if it was not analysed to the end. True if there is more."""
     screen.prose(title(table), "bold")
     if table.status != "analysed":
         screen.prose(legend.refusal(table))
-    return table.status == "analysed"
+    return table.status == "analysed" or bool(table.cells)
 
 
 def key(screen: Screen, cells: Iterable[Cell], alarm: bool = False) -> None:

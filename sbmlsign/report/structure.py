@@ -5,6 +5,7 @@ from typing import Any
 
 from rich.console import Console
 
+from sbmlsign.algebra.expr import Number
 from sbmlsign.algebra.text import show
 from sbmlsign.network import Network, Reaction
 from sbmlsign.problem import Problem
@@ -86,11 +87,15 @@ def _equation(reaction: Reaction) -> str:
     """From the net stoichiometry, which is what the analysis uses."""
     if reaction.kind != "reaction":
         return f"{reaction.kind} for {joined(reaction.stoichiometry)}"
+    return _arrow(reaction.stoichiometry)
+
+
+def _arrow(stoichiometry: Mapping[str, Number]) -> str:
     left, right = (
-        combination({s: way * n for s, n in reaction.stoichiometry.items() if way * n > 0}, {})
+        combination({s: way * n for s, n in stoichiometry.items() if way * n > 0}, {})
         for way in (-1, 1)
     )
-    return f"{left} -> {right}".strip() if left or right else "no net change"
+    return f"{left or '()'} -> {right or '()'}" if left or right else "no net change"
 
 
 def _rates(study: Study, problem: Problem) -> list[dict[str, Any]]:
@@ -142,11 +147,13 @@ def _print_reactions(
     screen: Screen, reactions: list[dict[str, Any]], rates: list[dict[str, Any]]
 ) -> None:
     if reactions:
-        screen.heading("Reactions")
+        screen.heading("Reactions: net change and law")
         screen.pairs((r["id"], f"{r['equation']}; {r['law']}") for r in reactions)
     if rates:
         screen.heading("Rates as analysed, with the signs proved from their laws")
-        screen.pairs((rate["id"], _dependence(rate["depends"])) for rate in rates)
+        screen.pairs(
+            (r["id"], f"{_arrow(r['stoichiometry'])}; {_dependence(r['depends'])}") for r in rates
+        )
 
 
 def _dependence(depends: Mapping[str, str]) -> str:

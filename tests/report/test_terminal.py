@@ -155,6 +155,12 @@ def test_a_refusal_gives_its_reason_and_no_legend():
     assert text == "m\nNot analysed (no-steady-state): R1 must stop"
 
 
+def test_cells_decided_before_a_time_out_are_shown(table):
+    text = words(terminal.to_text(replace(table, status="timeout", reason="60 s are over")))
+    assert "Not finished (timeout): 60 s are over" in text
+    assert "total ERK + (+) - (-)" in text
+
+
 def test_a_table_without_inputs_says_so(table):
     assert "0 inputs, 4 outputs" in terminal.to_text(replace(table, inputs=(), cells=()))
 
