@@ -5,16 +5,18 @@ squares; and a known fact f ≥ 0 is used by solving f for one variable, which m
 variable in its place.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
-from sbmlsign.algebra.expr import Expr, add, call, number
-from sbmlsign.algebra.ring import Polynomial, Quotient, Ring, irreducible, raised, times
+from flint import fmpq
+
+from sbmlsign.algebra.expr import Expr, Number, add, call, number
+from sbmlsign.algebra.ring import Polynomial, Quotient, Ring
 from sbmlsign.signs import LEANING, PLUS, STRICT, TIMES, WEAK, Sign, covering
 
-_MOST_SUBSTITUTIONS = 10
-_MOST_GROUPS = 300
+_MOST_SUBSTITUTIONS = 6
+_ZERO = fmpq(0)
 #: The sign of a square, and of a quantity that is known not to be zero.
 SQUARED = {s: covering(*(v * v for v in s.values)) for s in Sign}
 NONZERO = {s: covering(LEANING[s]) if s in LEANING else Sign.AMBIGUOUS for s in Sign}
@@ -28,10 +30,13 @@ class Fact(NamedTuple):
 
 
 class Numbers(NamedTuple):
-    """Access to the model's own values: which symbols have one, and the sign that they give."""
+    """The model's own ``values``, and the ``sign`` that they give an expression."""
 
-    known: frozenset[str]
+    values: Mapping[str, Number]
     sign: Callable[[Expr], Sign]
+
+    def cover(self, expr: Expr) -> bool:
+        return expr.op != "unknown" and self.values.keys() >= expr.symbols
 
 
 def sharper(first: Sign, second: Sign) -> Sign:
@@ -61,31 +66,41 @@ class Positivity:
     def _quotient(self, quotient: Quotient, known: tuple[Polynomial, Sign] | None) -> Sign:
         if quotient.above == 0:
             return Sign.ZERO
-        sign = Sign.UP
-        for part, degree, divides in self._open_factors(quotient):
+        turn, parts = self._open_factors(quotient, known[:1] if known else ())
+        sign = covering(turn)
+        for part, degree, divides in parts:
             each = self._polynomial(part, known) if degree % 2 or not divides else Sign.UP
             each = each if degree % 2 else SQUARED[each]
             sign = TIMES[sign, NONZERO[each] if divides else each]
         return sign
 
-    def _open_factors(self, quotient: Quotient) -> list[tuple[Polynomial, int, bool]]:
-        """Factors, their powers, and whether they are in the denominator, hence not zero."""
-        parts = [(quotient.above, 1, False)]
-        parts += [(self.ring.divisors[key], degree, True) for key, degree in quotient.below.items()]
-        turn = 1
-        found: list[tuple[Polynomial, int, bool]] = []
-        for whole, degree, divides in parts:
+    def _open_factors(
+        self, quotient: Quotient, known: Sequence[Polynomial] = ()
+    ) -> tuple[int, list[tuple[Polynomial, int, bool]]]:
+        """The sign of the plain factors; then the others, their powers, and whether they divide.
+
+        Factors are found by trial division, by the denominators and by what is ``known``. Full
+        factoring costs far more and finds little else.
+        """
+        ring, turn = self.ring, 1
+        found: list[tuple[Polynomial, int, bool]] = [(part, 0, False) for part in known]
+        parts = [(ring.divisors[key], degree, True) for key, degree in quotient.below.items()]
+        for whole, degree, divides in [*parts, (quotient.above, 1, False)]:
             sign = self._coefficients(whole)
+            if sign not in STRICT and len(whole) > 1:
+                content = whole.term_content()
+                if self._coefficients(content) is Sign.UP:
+                    whole = whole / content
+                for index, (part, power, divided) in enumerate(found):
+                    while len(whole) > 1 and not (division := divmod(whole, part))[1]:
+                        whole, power, divided = division[0], power + degree, divided or divides
+                    found[index] = part, power, divided
+                sign = self._coefficients(whole)
             if sign in STRICT:
                 turn *= LEANING[sign] ** degree
-                continue
-            unit, pieces = irreducible(whole)
-            turn *= unit**degree
-            for piece, times_over in pieces:
-                twin = next((i for i, other in enumerate(found) if other[0] == piece), None)
-                _, earlier, divided = (None, 0, False) if twin is None else found.pop(twin)
-                found.append((piece, earlier + times_over * degree, divides or divided))
-        return [(self.ring.one * turn, 1, False), *found]
+            else:
+                found.append((whole, degree, divides))
+        return turn, [each for each in found if each[1]]
 
     def _polynomial(self, polynomial: Polynomial, known: tuple[Polynomial, Sign] | None) -> Sign:
         sign = self._coefficients(polynomial)
@@ -100,12 +115,12 @@ class Positivity:
     def _coefficients(self, polynomial: Polynomial) -> Sign:
         if polynomial == 0:
             return Sign.ZERO
-        weights = polynomial.coeffs()
-        positive = weights[0] > 0
-        if not (min(weights) > 0 if positive else max(weights) < 0):
+        positive = polynomial.leading_coefficient() > 0
+        if any(map(_ZERO.__gt__ if positive else _ZERO.__lt__, polynomial.coeffs())):
             return Sign.AMBIGUOUS
         sign = Sign.UP
         if self._doubtful(polynomial):
+            self.ring.spend(20 * len(polynomial))
             sign = reduce(lambda s, d: PLUS[s, self._monomial(d)], polynomial.monoms(), Sign.ZERO)
         return sign if positive else -sign
 
@@ -123,9 +138,8 @@ class Positivity:
     def _at_values(self, polynomial: Polynomial, numbers: Numbers) -> Sign:
         """Sign a polynomial in the variables, with its coefficients at the model's own values."""
         ring = self.ring
-        fixed = [atom.symbols <= numbers.known and atom.op != "unknown" for atom in ring.atoms]
-        if len(polynomial) > 10 * _MOST_GROUPS:
-            return Sign.AMBIGUOUS
+        fixed = [numbers.cover(atom) for atom in ring.atoms]
+        ring.spend(100 * len(polynomial))
         groups: dict[tuple[int, ...], list[tuple[Any, Any]]] = {}
         for degrees, weight in polynomial.terms():
             pairs = list(zip(fixed, degrees, strict=False))
@@ -140,7 +154,7 @@ class Positivity:
             else:
                 mixed.append((key, terms))
         for key, terms in mixed:
-            if total is Sign.AMBIGUOUS or len(mixed) > _MOST_GROUPS:
+            if total is Sign.AMBIGUOUS:
                 return Sign.AMBIGUOUS
             sign = numbers.sign(add(*ring.expression(terms)))
             total = PLUS[total, TIMES[sign, self._monomial(key)]]
@@ -170,8 +184,11 @@ class Positivity:
     def _core(self, fact: Fact) -> tuple[Polynomial, Sign] | None:
         """The fact as one about a single irreducible polynomial, if it is one."""
         quotient = self.ring.convert(fact.expr)
-        sign, open_parts = fact.sign, []
-        for part, degree, divides in self._open_factors(quotient) if quotient.above != 0 else ():
+        if quotient.above == 0:
+            return None
+        turn, parts = self._open_factors(quotient)
+        sign, open_parts = TIMES[fact.sign, covering(turn)], []
+        for part, degree, divides in parts:
             each = self._polynomial(part, None)
             each = each if degree % 2 else SQUARED[each]
             each = NONZERO[each] if divides or fact.sign in STRICT else each
@@ -201,10 +218,14 @@ class Positivity:
             parts = ring.by_degree(polynomial, variable)
             top = max(parts)
             cleared = sum(
-                times(times(part, raised(above, degree)), raised(below, top - degree))
+                ring.times(
+                    ring.times(part, ring.raised(above, degree)), ring.raised(below, top - degree)
+                )
                 for degree, part in parts.items()
             )
-            best = sharper(best, self._quotient(Quotient(cleared, {}), None))
+            best = sharper(best, self._coefficients(cleared))
+            if best is Sign.AMBIGUOUS and variable == options[0][0]:
+                best = self._quotient(Quotient(cleared, {}), None)
             if settled(best):
                 break
         return best

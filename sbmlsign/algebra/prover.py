@@ -31,6 +31,7 @@ from sbmlsign.algebra.positivity import (
     settled,
     sharper,
 )
+from sbmlsign.algebra.probe import Probe
 from sbmlsign.algebra.ring import FullError, Ring, TooLargeError
 from sbmlsign.errors import NotApplicableError
 from sbmlsign.signs import EITHER, LEANING, PLUS, STRICT, TIMES, WEAK, Sign, covering
@@ -50,6 +51,7 @@ class Prover:
     def __init__(self, signs: Mapping[str, Sign], numbers: Numbers | None = None) -> None:
         self._signs, self._numbers = signs, numbers
         self._values: dict[Expr, Sign] = {}
+        self._probe = Probe(signs, numbers.values if numbers else {})
         self._slopes: dict[tuple[Expr, str], Sign] = {}
         self._gradients: dict[Expr, Mapping[str, Sign]] = {}
 
@@ -57,7 +59,7 @@ class Prover:
         sign = self._values.get(expr)
         if sign is None:
             sign = self._values[expr] = self._propagate(expr)
-            if not settled(sign) and expr.op in ("+", "*", "if"):
+            if not settled(sign) and _may_cancel(expr, self._values):
                 sign = self._values[expr] = sharper(sign, self._by_cases(expr, ()))
         return sign
 
@@ -69,7 +71,17 @@ class Prover:
         if all(self.sign(part) in STRICT for part in rest):
             ratio = mul(*mine.difference(factors(fact.expr))) / mul(*rest)
             sign = TIMES[fact.sign, self.sign(ratio)]
-        return sign if settled(sign) else sharper(sign, self._by_cases(expr, (fact,)))
+        if settled(sign):
+            return sign
+        (outer, inner), (scale, core) = self._stripped(expr), self._stripped(fact.expr)
+        inside = self._by_cases(inner, (Fact(core, TIMES[fact.sign, scale]),))
+        return sharper(sign, TIMES[outer, inside])
+
+    def _stripped(self, expr: Expr) -> tuple[Sign, Expr]:
+        """The sign of the factors that have one, and the product of the others."""
+        signs = [(part, self.sign(part)) for part in factors(expr)]
+        known = _product([sign for _, sign in signs if sign in STRICT])
+        return known, mul(*[part for part, sign in signs if sign not in STRICT])
 
     def positive(self, name: str) -> bool:
         return self._signs.get(name) is Sign.UP
@@ -148,7 +160,7 @@ class Prover:
             return Sign.UP
         signs = [self.sign(arg) for arg in args]
         sign = self._compound(expr, signs)
-        if not settled(sign) and self._numbers and expr.symbols <= self._numbers.known:
+        if not settled(sign) and self._numbers and self._numbers.cover(expr):
             return sharper(sign, self._numbers.sign(expr))
         return sign
 
@@ -186,6 +198,8 @@ class Prover:
         return signs[0] if op in ("arctan", "arcsin", "delay") else Sign.AMBIGUOUS
 
     def _by_cases(self, expr: Expr, facts: tuple[Fact, ...]) -> Sign:
+        if self._probe.sees_both_signs(expr, facts):
+            return Sign.AMBIGUOUS
         switches = [node for node in walk(expr) if node.op in ("gt", "spike")]
         if not switches or len(facts) > _MOST_SWITCHES:
             return self._expanded(expr, facts)
@@ -224,6 +238,13 @@ class Prover:
             else:
                 yield Fact(inner - ONE - node, Sign.NOT_DOWN)
                 yield Fact(add(node, ONE / inner) - ONE, Sign.NOT_DOWN)
+
+
+def _may_cancel(expr: Expr, signs: Mapping[Expr, Sign]) -> bool:
+    """Whether the whole can have a sign that does not follow from those of its arguments."""
+    if expr.op == "*":
+        return sum(signs[arg] not in STRICT for arg in expr.args) > 1
+    return expr.op in ("+", "if")
 
 
 def _cases(expr: Expr, switch: Expr) -> Iterator[tuple[Expr, Fact]]:

@@ -5,7 +5,7 @@ Atoms are treated as independent of one another. That can only lose a sign, neve
 
 from collections.abc import Callable
 from fractions import Fraction
-from math import floor, prod
+from math import floor
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly_ctx
@@ -29,8 +29,7 @@ from sbmlsign.signs import LEANING, Sign
 Polynomial = Any
 
 #: Past these sizes a sign is left unknown. They count terms, so that every run agrees.
-MAX_PRODUCT = 400_000
-MAX_TERMS = 20_000
+MAX_WORK = 60_000
 MAX_DEGREE = 64
 
 
@@ -49,23 +48,6 @@ class Quotient(NamedTuple):
     below: dict[Expr, int]
 
 
-def times(x: Polynomial, y: Polynomial) -> Polynomial:
-    if len(x) * len(y) > MAX_PRODUCT or len(result := x * y) > MAX_TERMS:
-        raise TooLargeError
-    return result
-
-
-def raised(x: Polynomial, degree: int) -> Polynomial:
-    if len(x) == 1 and degree <= MAX_DEGREE**2:
-        return x**degree
-    if degree > MAX_DEGREE:
-        raise TooLargeError
-    result = x**0
-    for _ in range(degree):
-        result = times(result, x)
-    return result
-
-
 class Ring:
     """Variable i is ``atoms[i]``, or its negative if that makes it non-negative."""
 
@@ -77,7 +59,24 @@ class Ring:
         self.divisors: dict[Expr, Polynomial] = {}
         self._variables: dict[Expr, Polynomial] = {}
         self._memo: dict[Expr, Quotient] = {}
+        self.work = 0
         self.one = self.context.constant(1)
+
+    def spend(self, work: int) -> None:
+        self.work += work
+        if self.work > MAX_WORK:
+            raise TooLargeError
+
+    def times(self, x: Polynomial, y: Polynomial) -> Polynomial:
+        self.spend(len(x) * len(y))
+        return x * y
+
+    def raised(self, x: Polynomial, degree: int) -> Polynomial:
+        if degree > MAX_DEGREE:
+            raise TooLargeError
+        if degree < 2 or len(x) == 1:
+            return x**degree
+        return self.times(self.raised(x, degree - 1), x)
 
     def atom(self, expr: Expr, sign: Sign | None = None) -> Polynomial:
         if expr not in self._variables:
@@ -100,7 +99,7 @@ class Ring:
     def product(self, parts: list[Quotient]) -> Quotient:
         above, below = self.one, dict[Expr, int]()
         for part in parts:
-            above = times(above, part.above)
+            above = self.times(above, part.above)
             for key, degree in part.below.items():
                 below[key] = below.get(key, 0) + degree
         return Quotient(above, below)
@@ -113,14 +112,14 @@ class Ring:
         above = self.one * 0
         for part in parts:
             missing = {key: degree - part.below.get(key, 0) for key, degree in below.items()}
-            above += times(part.above, self.expanded(missing))
+            above += self.times(part.above, self.expanded(missing))
         return Quotient(above, below)
 
     def expanded(self, below: dict[Expr, int]) -> Polynomial:
         result = self.one
         for key, degree in below.items():
             if degree:
-                result = times(result, raised(self.divisors[key], degree))
+                result = self.times(result, self.raised(self.divisors[key], degree))
         return result
 
     def by_degree(self, polynomial: Polynomial, variable: int) -> dict[int, Polynomial]:
@@ -196,22 +195,9 @@ class Ring:
     def _power(self, key: Expr, base: Quotient, degree: int) -> Quotient:
         if degree >= 0:
             return Quotient(
-                raised(base.above, degree), {k: d * degree for k, d in base.below.items()}
+                self.raised(base.above, degree), {k: d * degree for k, d in base.below.items()}
             )
         if base.above == 0:
             raise TooLargeError
         self.divisors[key] = base.above
-        return Quotient(raised(self.expanded(base.below), -degree), {key: -degree})
-
-
-def leading_sign(polynomial: Polynomial) -> int:
-    return 1 if polynomial.leading_coefficient() > 0 else -1
-
-
-def irreducible(polynomial: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:
-    """A sign, and irreducible factors with positive leading coefficients and their powers."""
-    if len(polynomial) > MAX_TERMS // 10:
-        return leading_sign(polynomial), [(polynomial * leading_sign(polynomial), 1)]
-    content, parts = polynomial.factor()
-    turn = (1 if content > 0 else -1) * prod(leading_sign(part) ** int(d) for part, d in parts)
-    return turn, [(part * leading_sign(part), int(degree)) for part, degree in parts]
+        return Quotient(self.raised(self.expanded(base.below), -degree), {key: -degree})

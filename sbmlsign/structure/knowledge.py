@@ -4,12 +4,12 @@ import time
 from collections.abc import Callable, Iterable, Mapping
 
 from sbmlsign.algebra.evaluate import sign_at
-from sbmlsign.algebra.expr import TIME, Expr
-from sbmlsign.algebra.positivity import Numbers, sharper
+from sbmlsign.algebra.expr import TIME, Expr, walk
+from sbmlsign.algebra.positivity import Numbers
 from sbmlsign.algebra.prover import Prover
 from sbmlsign.findings import Finding, listing
 from sbmlsign.network import Network
-from sbmlsign.signs import Sign, covering
+from sbmlsign.signs import STRICT, Sign
 
 
 class Knowledge:
@@ -29,20 +29,22 @@ class Knowledge:
                 self.signs[each.id] = Sign.NOT_DOWN if each.kind == "initial" else Sign.UP
             elif each.definition is None:
                 self.signs[each.id] = Sign.UP
-        self._valued = frozenset(name for name, value in self.values.items() if value is not None)
+        self._valued = {name: value for name, value in self.values.items() if value is not None}
         self._deadline = deadline
         self.held: dict[str, set[str]] = {}
-        self.prover = Prover(self.signs)
+        self._evaluated: set[str] = set()
+        self.assume({})
 
     def assume(self, signs: Mapping[str, Sign]) -> None:
         self.signs |= signs
         self.prover = Prover(self.signs)
+        self._at_values = Prover(self.signs, Numbers(self._valued, self._value_sign))
 
     def late(self) -> bool:
         return self._deadline is not None and time.monotonic() > self._deadline
 
     def is_constant(self, expr: Expr) -> bool:
-        return expr.symbols <= self._valued
+        return self._valued.keys() >= expr.symbols
 
     def hold(self, subject: str, constants: Iterable[str]) -> None:
         if constants:
@@ -60,7 +62,13 @@ class Knowledge:
         """The sign of a derivative, at states where ``expr`` has the sign ``value``."""
         if self.late():
             return self.prover.gradient(expr).get(name, Sign.ZERO)
-        return self._or_by_numbers(lambda prover: prover.slope(expr, name, value), expr, subject)
+
+        def ask(prover: Prover) -> Sign:
+            # Values and a known flux together are dear, and pay only for a factor such as 1 - f.
+            useful = prover is self.prover or any(map(self._is_unsigned_constant, walk(expr)))
+            return prover.slope(expr, name, value if useful else Sign.AMBIGUOUS)
+
+        return self._or_by_numbers(ask, expr, subject)
 
     def findings(self) -> list[Finding]:
         return [
@@ -76,17 +84,19 @@ class Knowledge:
 
     def _or_by_numbers(self, ask: Callable[[Prover], Sign], expr: Expr, subject: str) -> Sign:
         sign = ask(self.prover)
-        if sign is not Sign.AMBIGUOUS or self._valued.isdisjoint(expr.symbols) or self.late():
-            return sign
-        used: set[str] = set()
-
-        def at_values(constant: Expr) -> Sign:
-            used.update(constant.symbols)
-            found = sign_at(constant, self.values)
-            # A coincidence of values is no sign: the least change of a parameter undoes it.
-            return covering(-1, 1) if found is Sign.ZERO else found
-
-        sign = sharper(sign, ask(Prover(self.signs, Numbers(self._valued, at_values))))
-        if sign is not Sign.AMBIGUOUS:
-            self.hold(subject, used)
+        if sign is Sign.AMBIGUOUS and not self._valued.keys().isdisjoint(expr.symbols):
+            sign = sign if self.late() else ask(self._at_values)
+            if sign is not Sign.AMBIGUOUS:
+                self.hold(subject, expr.symbols & self._evaluated)
         return sign
+
+    def _value_sign(self, constant: Expr) -> Sign:
+        found = sign_at(constant, self.values)
+        # A coincidence of values is no sign: the least change of a parameter undoes it.
+        if found in STRICT:
+            self._evaluated |= constant.symbols
+            return found
+        return Sign.AMBIGUOUS
+
+    def _is_unsigned_constant(self, node: Expr) -> bool:
+        return node.op == "+" and self.is_constant(node) and self.prover.sign(node) not in STRICT

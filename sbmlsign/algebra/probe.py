@@ -1,0 +1,127 @@
+"""Values at random points, which spare the prover its hopeless attempts.
+
+A probe never shows that a sign holds. It only says that both signs were seen, after which the
+answer is ``?``: at worst, rounding costs a proof.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
+from typing import Any
+from zlib import crc32
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sbmlsign.algebra.expr import Expr, Number, factors, summands
+from sbmlsign.signs import LEANING, Sign
+
+Floats = NDArray[np.float64]
+_POINTS = 96
+_MOST_SYMBOLS = 4
+_NOISE = 1e-9
+#: Symbols take windows of one long random sequence; later points range more widely.
+_RANDOM = np.random.default_rng(2014).uniform(-1, 1, 1 << 16)
+_SPREAD = np.geomspace(0.7, 16, _POINTS)
+_NOTHING = np.zeros(_POINTS)
+_UNDEFINED = _NOTHING + np.nan
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "+": lambda *x: reduce(np.add, x),
+    "*": lambda *x: reduce(np.multiply, x),
+    "and": lambda *x: reduce(np.multiply, x),
+    "increasing": lambda *x: reduce(np.multiply, x),
+    "or": lambda *x: reduce(np.maximum, x),
+    "not": lambda x: 1 - x,
+    "gt": lambda x: np.heaviside(x, 0),
+    "eq": lambda x: 1 - np.abs(np.sign(x)),
+    "if": lambda c, x, y: np.where(c > 0, x, y) + 0 * c,
+    "spike": lambda x: _NOTHING,
+    "delay": lambda x, _: x,
+    "pi": lambda: _NOTHING + np.pi,
+    "^": np.power,
+    "ln": np.log,
+    "min": np.minimum,
+    "max": np.maximum,
+    **{name: getattr(np, name) for name in ("exp", "abs", "floor", "sin", "cos", "tan", "arctan")},
+}
+
+
+class Probe:
+    """Symbols keep to their ``signs``, and those in ``values`` to these."""
+
+    def __init__(self, signs: Mapping[str, Sign], values: Mapping[str, Number]) -> None:
+        self._signs, self._values = signs, values
+        self._memo: dict[Expr, Floats] = {}
+        self._valid: Any = True
+        self._on_zero: dict[Expr, Probe | None] = {}
+
+    def sees_both_signs(self, expr: Expr, facts: Sequence[tuple[Expr, Sign]] = ()) -> bool:
+        """Whether ``expr`` was clearly of both signs, at points where the facts hold."""
+        level = next((other for other, sign in facts if sign is Sign.ZERO), None)
+        with np.errstate(all="ignore"):
+            probe = self._where_zero(level) if level else self
+            if probe is None:
+                return False
+            signs = probe._clear(expr)
+            for other, sign in facts:
+                if sign is not Sign.AMBIGUOUS and other is not level:
+                    signs = signs * (probe._clear(other) == LEANING.get(sign, 2))
+        return bool(signs.min() < 0 < signs.max())
+
+    def _where_zero(self, level: Expr) -> "Probe | None":
+        """Points moved, along one symbol on which ``level`` is linear, to where it is zero."""
+        if level not in self._on_zero:
+            best, most = None, 0
+            bare = {f for part in summands(level) for f in factors(part) if f.op == "sym"}
+            free = [each for each in bare if each.value not in self._values]
+            for each in sorted(free, key=lambda each: each.value)[:_MOST_SYMBOLS]:
+                start, value = self._at(each), self._at(level)
+                root = start * (1 - value / (self._with(each, 2 * start)._at(level) - value))
+                turn = LEANING.get(self._signs.get(each.value, Sign.AMBIGUOUS))
+                root = np.where(root * turn > 0, root, np.nan) if turn else root
+                moved = self._with(each, root)
+                moved._valid = (moved._clear(level) == 0) & np.isfinite(moved._at(level))
+                if (count := int(moved._valid.sum())) > most:
+                    best, most = moved, count
+                if most > _POINTS // 2:
+                    break
+            self._on_zero[level] = best
+        return self._on_zero[level]
+
+    def _with(self, symbol: Expr, values: Floats) -> "Probe":
+        other = Probe(self._signs, self._values)
+        other._memo[symbol] = values
+        return other
+
+    def _clear(self, expr: Expr) -> NDArray[np.int8]:
+        value = self._at(expr)
+        noise = _NOISE * reduce(np.add, [np.abs(self._at(part)) for part in summands(expr)])
+        return ((value > noise).astype(np.int8) - (value < -noise)) * self._valid
+
+    def _at(self, expr: Expr) -> Floats:
+        value = self._memo.get(expr)
+        if value is None:
+            if expr.op == "num":
+                value = _constant(expr.value)
+            elif expr.op == "sym":
+                value = self._symbol(expr.value)
+            elif expr.op in _FUNCTIONS:
+                value = _FUNCTIONS[expr.op](*[self._at(arg) for arg in expr.args])
+            else:
+                value = _UNDEFINED
+            self._memo[expr] = value
+        return value
+
+    def _symbol(self, name: str) -> Floats:
+        if (own := self._values.get(name)) is not None:
+            return _constant(own)
+        start = crc32(ascii(name).encode()) % (len(_RANDOM) - 2 * _POINTS)
+        sizes, turns = _RANDOM[start : start + 2 * _POINTS].reshape(2, _POINTS)
+        turn = LEANING.get(self._signs.get(name, Sign.AMBIGUOUS)) or np.sign(turns)
+        return np.exp(sizes * _SPREAD) * turn  # type: ignore[no-any-return]
+
+
+def _constant(value: Number) -> Floats:
+    try:
+        return _NOTHING + float(value)
+    except OverflowError:
+        return _UNDEFINED
