@@ -32,8 +32,8 @@ class Outcome(NamedTuple):
 @pytest.fixture
 def run(capfd, monkeypatch):
     """Runs a command in this process."""
-    monkeypatch.delenv("SBMLSIGN_DEBUG", raising=False)
-    monkeypatch.delenv("FORCE_COLOR", raising=False)
+    for name in ("SBMLSIGN_DEBUG", "FORCE_COLOR", "COLUMNS"):
+        monkeypatch.delenv(name, raising=False)
 
     def run(*arguments):
         return Outcome(main([str(argument) for argument in arguments]), *capfd.readouterr())

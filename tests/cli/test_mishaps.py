@@ -5,6 +5,7 @@ import os
 import shutil
 import signal
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -151,3 +152,23 @@ def test_a_terminal_that_is_not_utf8(spawn, kinase, tmp_path):
         out, err = process.communicate(timeout=120)
         assert (process.returncode, err) == (0, b"")
         assert shown in out
+
+
+@posix
+def test_a_terminal_gets_colour_and_a_bar_and_a_pipe_gets_neither(spawn, kinase, tmp_path):
+    def on_a_terminal(*arguments):
+        ours, theirs = os.openpty()
+        settings = {"TERM": "xterm", "NO_COLOR": ""}
+        process = spawn(*arguments, env=settings, stdout=theirs, stderr=theirs)
+        os.close(theirs)
+        shown = b""
+        with suppress(OSError):  # how Linux tells that the other end is closed
+            while chunk := os.read(ours, 4096):
+                shown += chunk
+        os.close(ours)
+        assert process.wait(120) == 0
+        return shown
+
+    assert b"\x1b[" in on_a_terminal("analyze", kinase)
+    assert b"\x1b" not in b"".join(spawn("analyze", kinase, env={"FORCE_COLOR": ""}).communicate())
+    assert "━".encode() in on_a_terminal("batch", kinase, "-o", tmp_path)
