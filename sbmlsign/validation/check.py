@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from importlib.util import find_spec
 from itertools import islice
 from threading import Lock
@@ -75,6 +76,8 @@ def validate(
         patience = max(PATIENCE, (time_limit or 0) / sets)
         for sample, factors in enumerate(islice(parameter_sets(study, study.network, seed), sets)):
             receiver = _Receiver(ledger, len(moves), sample, sets, progress)
+            if sample == 1:  # Random sets move the times of events, too.
+                plan = replace(plan, settled_after=100 * plan.settled_after)
             left = deadline - time.monotonic()
             try:
                 if left <= 0:

@@ -53,6 +53,9 @@ def rewrite(sbml: str) -> Rewritten:
     }
     origin = Element("sbml", root.attrib)
     plain, derived = _origin(model, SubElement(origin, "model"), prefix, concentrations)
+    for parameter in model.iterfind("listOfParameters/parameter"):
+        # Roadrunner refuses a parameter without a value, even one that nothing uses.
+        parameter.attrib.setdefault("value", "NaN")
     armed = _disarm(model, prefix + "armed")
     timed = armed is not None or any(
         symbol.get("definitionURL", "").endswith("/time") for symbol in model.iter("csymbol")

@@ -29,7 +29,8 @@ class Move(NamedTuple):
 class Plan:
     """The steady state that the claims speak of.
 
-    ``variables`` settle, those in ``positive`` above zero, while ``absent`` ones die out.
+    ``variables`` settle, those in ``positive`` above zero, while ``absent`` ones die out and
+    those set ``aside`` may do anything.
     ``moieties`` are all conservation laws of the settled variables. Those that hold from the start
     are also in ``totals``, as weights of initial amounts.
     """
@@ -37,6 +38,7 @@ class Plan:
     variables: tuple[str, ...]
     positive: frozenset[str]
     absent: tuple[str, ...]
+    aside: tuple[str, ...]
     moieties: Mapping[str, Weights]
     totals: Mapping[str, Weights]
     settled_after: float

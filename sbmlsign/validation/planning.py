@@ -17,11 +17,13 @@ SPREAD = 5.0
 def make_plan(study: Study, network: Network) -> Plan:
     table = study.table
     free = {species.id for species in network.species if species.free} - study.positive
+    analysed = {*table.species, *table.absent}
     probes = [probe for output in table.outputs for probe in probes_of(study, output)]
     return Plan(
         variables=table.species,
         positive=frozenset(table.species) - free,
         absent=table.absent,
+        aside=tuple(each.id for each in network.species if each.id not in analysed),
         moieties={moiety.id: dict(moiety.coefficients) for moiety in table.moieties},
         totals={name: dict(weights) for name, weights in study.totals.items()},
         settled_after=study.settled_after,

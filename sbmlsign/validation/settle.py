@@ -80,8 +80,7 @@ class _Approach:
         if not np.isfinite(self.start).all():
             names = system.names(list(range(len(self.start))), ~np.isfinite(self.start))
             raise Inconclusive("unsupported", f"the initial value of {names} is not a number")
-        # Random parameter sets move the times of events, too.
-        earliest = max(like.time if like else 0, 100 * system.plan.settled_after)
+        earliest = max(like.time if like else 0, 1.1 * system.plan.settled_after)
         time, end = 0.0, 1e-3
         try:
             simulator.begin(self.tolerance, self.absolute)
@@ -102,7 +101,7 @@ class _Approach:
                 raise self._oscillation(self.swings[-1]) from error
             message = f"the solver failed after time {time:.3g}: {complaint(error)}"
             failure = Inconclusive("solver-failure", message)
-            if time and not like:
+            if time and not like and not self._growth(1e5):
                 self.ends += simulator.retrace(time, self.ends[-1])
             raise self._growth(1e5) or self.obstacle or failure from error
         raise self._growth(1) or self.obstacle or _unsettled(time)
@@ -160,6 +159,9 @@ class _Approach:
         if present.any():
             names = system.names(absent, present)
             raise Inconclusive("present", f"{names} should die out, but does not")
+        if (moving := simulator.rates()[system.idle] != 0).any():
+            names = system.names(system.idle, moving)
+            raise Inconclusive("unsettled", f"{names} should be constant, but changes")
         point, error, near = self._sharpen(state[live], time)
         if simulator.timed:
             for moment in (time, 1.37 * time):

@@ -17,7 +17,9 @@ class System:
         self.simulator, self.plan = simulator, plan
         # A variable of an algebraic rule is no part of the state: roadrunner solves for it.
         self.live, self.absent = self.positions(plan.variables), self.positions(plan.absent)
-        self.aside = sorted(set(range(len(simulator.ids))) - {*self.live, *self.absent})
+        self.aside = self.positions(plan.aside)
+        #: Roadrunner also integrates species that no reaction changes.
+        self.idle = sorted(set(range(len(simulator.ids))) - {*self.live, *self.absent, *self.aside})
         self.positive = np.array([simulator.ids[i] in plan.positive for i in self.live], bool)
         self.laws = self._matrix(plan.moieties)[:, self.live]
         self.totals = self._matrix(plan.totals)

@@ -23,7 +23,16 @@ def sbml(text):
 
 
 def run(
-    text, variables, *moves, free="", absent="", moieties=None, totals=None, after=0, read=None
+    text,
+    variables,
+    *moves,
+    free="",
+    absent="",
+    aside="",
+    moieties=None,
+    totals=None,
+    after=0,
+    read=None,
 ):
     """The run, and for each move the estimates of the variables or else of ``read``."""
     variables, moieties = tuple(variables.split()), moieties or {}
@@ -31,6 +40,7 @@ def run(
         variables,
         frozenset(variables) - set(free.split()),
         tuple(absent.split()),
+        tuple(aside.split()),
         moieties,
         moieties if totals is None else totals,
         after,
@@ -85,6 +95,7 @@ def test_a_wrong_plan_is_noticed():
     leak = "A -> B; A - B; -> B; 1 - B; A = 3; B = 0"
     assert run(leak, "A B", moieties={"t": {"A": 1, "B": 1}})[0].outcome == "totals"
     assert run(leak, "B", absent="A")[0].outcome == "present"
+    assert run("-> X; 1 - X; -> P; 1; X = 0; P = 0", "X")[0].outcome == "unsettled"
 
 
 def test_a_slow_mode_is_waited_for():
@@ -155,7 +166,7 @@ def test_a_local_parameter_shadows_a_global_one():
 def test_a_total_that_the_transient_sets():
     text = "A -> B; k*A; A -> C; A; B -> D; B - D; A = 2; B = 0; C = 0; D = 0; k = 1"
     left = {"total:B": {"B": 1, "D": 1}}
-    _, found = run(text, "B D", "k", absent="A", moieties=left, totals={})
+    _, found = run(text, "B D", "k", absent="A", aside="C", moieties=left, totals={})
     assert agrees(found, 0.25, 0.25)
 
 
@@ -181,9 +192,14 @@ def test_rate_rules_and_algebraic_rules():
 
 
 def test_what_piles_up_has_no_sensitivity():
-    _, (x, pile) = run("-> X; k; X -> P; X; X = 0; P = 0; k = 1", "X", "k", read="X P")
+    _, (x, pile) = run("-> X; k; X -> P; X; X = 0; P = 0; k = 1", "X", "k", aside="P", read="X P")
     assert agrees([x], 1)
     assert pile.sensitivity is None
+
+
+def test_a_species_in_no_reaction_is_a_constant():
+    text = "species E = 2; -> X; E - X; X = 0; twice := 2*E; var unused"
+    assert agrees(run(text, "X", "E", read="X twice")[1], 1, 2)
 
 
 def test_a_kink_is_no_sign():
