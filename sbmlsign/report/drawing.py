@@ -132,8 +132,9 @@ def _outline(glyph: str, bold: bool) -> Path:
 def _symbols(axes: Any, x: Any, y: Any, look: legend.Look, side: float) -> None:
     outline = _outline(look.glyph, bold=look.ink == "#ffffff")
     extent = 2 * np.abs(np.asarray(outline.vertices)).max()
-    size = min(extent * side * 0.46, side * 0.86)
-    axes.plot(x, y, ls="", marker=outline, ms=size, mew=0, color=look.ink)
+    size = min(extent * max(side * 0.46, min(side * 0.7, 7.0)), side * 0.86)
+    # Snapped to the pixels, the thin strokes of a small plus or minus would vanish.
+    axes.scatter(x, y, size**2, marker=outline, lw=0, color=look.ink, snap=False, zorder=2.5)
 
 
 def _marks(axes: Any, places: Any, verdict: str, ink: str, side: float, unit: float) -> None:
@@ -144,7 +145,7 @@ def _marks(axes: Any, places: Any, verdict: str, ink: str, side: float, unit: fl
     else:
         corners = places + np.array([0.34, -0.34]) * unit
         fill = ink if verdict == "confirmed" else "none"
-        axes.plot(*corners.T, "o", ms=side * 0.13, mfc=fill, mec=ink, mew=0.5)
+        axes.plot(*corners.T, "o", ms=side * 0.13, mfc=fill, mec=ink, mew=0.5, zorder=3)
 
 
 def _key_entries(shown: Matrix) -> list[tuple[legend.Look | str, str]]:

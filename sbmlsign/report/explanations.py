@@ -12,7 +12,7 @@ from sbmlsign.table import Cell, SignTable
 Explain = Callable[[int, int], str]
 
 #: The most cells explained: those with a sign, then those that are ``?``, then zeros.
-SIGNED, AMBIGUOUS, ZEROS = 500, 300, 200
+SIGNED, AMBIGUOUS, ZEROS = 2000, 1000, 500
 #: With more outputs than this each explanation costs more, and the numbers above shrink to match.
 FULL_SHARE = 50
 #: No more cells are explained once the text is this long.

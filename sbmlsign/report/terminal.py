@@ -13,7 +13,7 @@ from sbmlsign.report.screen import Screen
 from sbmlsign.signs import LEANING, Sign
 from sbmlsign.table import SignTable
 
-__all__ = ["plain", "print_levers", "print_patterns", "print_table", "print_validation", "to_text"]
+__all__ = ["plain", "print_levers", "print_patterns", "print_table", "to_text"]
 
 _ELSEWHERE = (
     "For one input use --perturb, for one output sbmlsign levers, and to browse --format html."
@@ -34,14 +34,6 @@ def print_patterns(table: SignTable, console: Console) -> None:
     screen = Screen(console)
     if passages.opening(screen, table):
         _matrix(screen, matrix(table))
-    _close(screen, table)
-
-
-def print_validation(table: SignTable, console: Console) -> None:
-    """Each claim beside its measurement, without the matrix."""
-    screen = Screen(console)
-    if passages.opening(screen, table):
-        screen.prose(legend.tally(table))
     _close(screen, table)
 
 

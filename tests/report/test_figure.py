@@ -9,7 +9,8 @@ import pytest
 from sbmlsign.errors import UsageError
 from sbmlsign.report import legend
 from sbmlsign.report.figure import plot
-from sbmlsign.table import SignTable
+from sbmlsign.signs import Sign
+from sbmlsign.table import Cell, SignTable
 
 needs_matplotlib = pytest.mark.skipif(
     not find_spec("matplotlib"), reason="the extra [plot] is not installed"
@@ -49,6 +50,22 @@ def test_each_cell_has_its_colour_beside_its_names(table):
             across, up = to_figure.transform((x, y + 0.36))
             pixel = pixels[int((1 - up) * len(pixels)), int(across * len(pixels[0]))]
             assert to_hex(pixel) == legend.LOOKS[cell].fill
+
+
+@needs_matplotlib
+@pytest.mark.parametrize("sign", [Sign.UP, Sign.DOWN])
+def test_a_symbol_survives_a_coarse_picture(large, sign):
+    from matplotlib.image import imread
+
+    cells = ((Cell(sign, "always"),) * 40,)
+    figure = plot(replace(large, inputs=large.inputs[:1], outputs=large.outputs[:40], cells=cells))
+    stream = io.BytesIO()
+    figure.savefig(stream, format="png", dpi=60)
+    pixels = imread(io.BytesIO(stream.getvalue()))[::-1, :, :3]
+    place = figure.axes[0].transData + figure.transFigure.inverted()
+    x, y = (place.transform((20, 0)) * pixels.shape[1::-1]).astype(int)
+    patch = pixels[y - 2 : y + 3, x - 2 : x + 3].mean(axis=2)
+    assert patch.max() - patch.min() > 0.2
 
 
 @needs_matplotlib

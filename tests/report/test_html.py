@@ -154,8 +154,8 @@ def test_signed_cells_are_explained_first_and_lines_are_stored_once(large):
         return f"the same for all\nrow {i % 2}"
 
     found = explanations.gather(large, explain)
-    assert all(cell.sign in LEANING for cell in asked[:250])
-    assert len(asked) == 250 + 150 + 100
+    assert all(cell.sign in LEANING for cell in asked[:1000])
+    assert len(asked) == 1000 + 500 + 250
     assert len(found["cells"]) == len(asked) - 1
     assert found["lines"] == ["the same for all", "row 0", "row 1"]
 

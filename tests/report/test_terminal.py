@@ -115,7 +115,6 @@ def test_text_from_a_model_stays_text(hostile, text):
         printed(terminal.print_table, replace(table, patterns=None)),
         printed(terminal.print_table, replace(table, status="unsupported", reason=text)),
         printed(terminal.print_patterns, table),
-        printed(terminal.print_validation, table),
         printed(terminal.print_levers, table, 0, None),
     ):
         assert out.replace("\n", "").isprintable()
@@ -139,7 +138,6 @@ def test_many_findings_are_grouped_and_no_assumption_is_hidden(validated, patter
     table = replace(validated, findings=found)
     for text in (
         printed(terminal.print_table, table),
-        printed(terminal.print_validation, table),
         printed(terminal.print_levers, table, 0, "up"),
         printed(terminal.print_patterns, replace(patterned, findings=found)),
     ):
@@ -166,16 +164,15 @@ def test_a_table_without_inputs_says_so(table):
 
 
 def test_validation_stands_beside_the_claims(validated):
-    assert "total ERK + (+) -! (-)" in words(terminal.to_text(validated))
-    for text in (terminal.to_text(validated), printed(terminal.print_validation, validated)):
-        text = words(text)
-        assert "total ERK ERK (s1) + +0.125 confirmed" in text
-        assert "total ERK P - +2.5 contradicted" in text
-        assert "Increase of P R2.k both" in text
-        assert "1 confirmed, 1 contradicted, 1 inconclusive" in text
-        assert "1 inconclusive: the response is below the noise" in text
-        assert "the model oscillates" in text
-        assert "Contradicted: total ERK -> P P rose; repeat with --seed 7" in text
+    text = words(terminal.to_text(validated))
+    assert "total ERK + (+) -! (-)" in text
+    assert "total ERK ERK (s1) + +0.125 confirmed" in text
+    assert "total ERK P - +2.5 contradicted" in text
+    assert "Increase of P R2.k both" in text
+    assert "1 confirmed, 1 contradicted, 1 inconclusive" in text
+    assert "1 inconclusive: the response is below the noise" in text
+    assert "the model oscillates" in text
+    assert "Contradicted: total ERK -> P P rose; repeat with --seed 7" in text
 
 
 def test_many_confirmed_zeros_are_counted(large):
@@ -184,7 +181,7 @@ def test_many_confirmed_zeros_are_counted(large):
     }
     cells["k7", "s3"] = Measurement("contradicted", 0.5)
     table = replace(large, cells=((ZERO,) * 100,) * 300, validation=Validation(cells))
-    text = words(printed(terminal.print_validation, table))
+    text = words(terminal.to_text(table))
     assert "k7 Protein 3 (active) 0 +0.5 contradicted" in text
     assert "29,999 confirmed zeros" in text
 
