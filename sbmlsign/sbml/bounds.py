@@ -7,6 +7,7 @@ MAX_WRAPPERS = 4
 # libsbml takes up to 3 kB an element. It never sees the tags in notes, annotations and layouts.
 MAX_ELEMENTS = 500_000
 MAX_TAGS = 4_000_000
+MAX_ERRORS = 50_000
 
 # libsbml recurses on nested elements, and on the operands of a sum, of which it makes a chain.
 # On a thread with 1 MiB of stack it crashes at about three times the first and twice the second.

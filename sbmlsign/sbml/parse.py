@@ -10,6 +10,7 @@ from typing import Any
 
 from sbmlsign.errors import ReadError
 from sbmlsign.findings import Finding, listing
+from sbmlsign.sbml import bounds
 from sbmlsign.sbml.screen import screen
 
 _HARMLESS_CODES = {
@@ -57,6 +58,9 @@ def parse(text: str) -> tuple[Any, list[Finding]]:
     import libsbml
 
     document = libsbml.readSBMLFromString(safe)
+    if document.getNumErrors() > bounds.MAX_ERRORS:
+        first = _located(document.getError(0))
+        raise ReadError(f"more than the limit of {bounds.MAX_ERRORS:,} errors, from {first} on")
     errors = errors_of(document)
     for error in errors:
         if not _is_harmless(error):

@@ -2,7 +2,7 @@ import pytest
 from inputs import refusal
 
 from sbmlsign.errors import ReadError
-from sbmlsign.sbml import antimony
+from sbmlsign.sbml import antimony, bounds
 from sbmlsign.sbml.source import load
 
 needs_antimony = pytest.mark.skipif(
@@ -45,6 +45,13 @@ def test_an_import_in_disguise_is_not_followed(tmp_path):
     (tmp_path / "other.ant").write_text("model other()\n X -> Y; 1\nend\n")
     with pytest.raises(ReadError, match="valid Antimony"):
         load(f'/* */ import "{tmp_path / "other.ant"}"\nA -> B; k*A; o: other()')
+
+
+@needs_antimony
+def test_a_translation_that_takes_too_long_is_stopped(monkeypatch):
+    monkeypatch.setattr(bounds, "CONVERSION_SECONDS", 0.2)
+    doubling = [f"model m{n + 1}()\n a: m{n}(); b: m{n}()\nend\n" for n in range(30)]
+    assert "time limit" in refusal("".join(["model m0()\n A -> B; k*A\nend\n", *doubling]))
 
 
 def test_without_the_package(monkeypatch):
