@@ -44,8 +44,16 @@ def test_options_reach_the_analysis(run, kinase):
     assert "init:S" in column(data("--inputs", "all"), "input")
     assert len(column(data("--perturb", "total:F", "--perturb", "init:S"), "input")) == 2
     assert "flux" in {output["kind"] for output in data("--fluxes")["outputs"]}
-    assert "F" in data("--absent", "F", "--absent", "D")["absent"]
     assert "undecided" in column(data("--time-limit", "1e-9"), "sign")
+
+
+def test_assumptions_reach_the_analysis(run, kinase, monkeypatch):
+    result, asked = sbmlsign.analyze(kinase), {}
+    monkeypatch.setattr(sbmlsign, "analyze", lambda _, **options: asked.update(options) or result)
+    options = "--absent A --absent B --constraint=-A*B --strict --biomodels-url http://127.0.0.1"
+    assert run("analyze", kinase, *options.split()).status == 0
+    assert (asked["absent"], asked["constraints"]) == (["A", "B"], ["-A*B"])
+    assert (asked["strict"], asked["base_url"]) == (True, "http://127.0.0.1")
 
 
 def test_check_shows_moieties_and_decides_nothing(run, kinase):
@@ -120,7 +128,7 @@ def test_levers_say_which_way_to_move_each_input(run, kinase):
     assert changes("--lower").items() == lower.items()
     assert all(way != lower[name] for name, way in changes("--raise").items())
     assert changes() == dict.fromkeys(lower)
-    assert "To lower Product, increase" in run("levers", kinase, "P", "--lower").out
+    assert "To lower Product (P), increase" in run("levers", kinase, "P", "--lower").out
     rows = list(csv.DictReader(io.StringIO(run("levers", kinase, "P", "--format", "csv").out)))
     assert {row["output"] for row in rows} == {"P"}
 
