@@ -87,16 +87,14 @@ class _Finder:
         solution = self.whole.solve(generic)
         if not solution or not solution["output"]:
             return None
-        first = next(self._tried(self.whole.plain()), None)
+        first = next(self._tried(self.whole.plain(), (1, -1)), None)
         first = first or self._searched((1, -1), generic, solution)
         if first is None:
             return None
         second = None
-        for witness in self._tried(self.whole.spread(_RANDOM_TRIES)):
-            if witness.sign != first.sign:
-                second = witness
-                if not witness.unstable:
-                    break
+        for second in self._tried(self.whole.spread(_RANDOM_TRIES), (-first.sign,)):
+            if not second.unstable:
+                break
         second = second or self._searched((-first.sign,), generic, solution)
         return (first, second) if second else None
 
@@ -115,8 +113,9 @@ class _Finder:
             if not groups:
                 break
             group = groups.pop(0)
-            moved = self._witness({**witness.magnitudes, **{e: goal[e] for e in group}})
-            if moved and moved.sign == witness.sign and moved.unstable <= witness.unstable:
+            magnitudes = {**witness.magnitudes, **{e: goal[e] for e in group}}
+            moved = self._witness(magnitudes, (witness.sign,))
+            if moved and moved.unstable <= witness.unstable:
                 witness, gained = moved, True
             elif len(group) > 1:
                 groups += [group[: len(group) // 2], group[len(group) // 2 :]]
@@ -124,13 +123,13 @@ class _Finder:
                 left.append(group)
         return witness
 
-    def _tried(self, candidates: Iterable[Magnitudes]) -> Iterator[Witness]:
-        return filter(None, map(self._witness, candidates))
+    def _tried(self, candidates: Iterable[Magnitudes], signs: Sequence[int]) -> Iterator[Witness]:
+        return filter(None, (self._witness(each, signs) for each in candidates))
 
-    def _witness(self, magnitudes: Magnitudes) -> Witness | None:
-        """The solution, if it is the only one, moves the output and can obey the constraints."""
+    def _witness(self, magnitudes: Magnitudes, signs: Sequence[int]) -> Witness | None:
+        """The solution, if it is the only one, has one of ``signs`` and can obey constraints."""
         response = self.whole.solve(magnitudes)
-        if not response or not response["output"]:
+        if not response or _sign(response["output"]) not in signs:
             return None
         values = response | {"input": Fraction(1)} | dict.fromkeys(self.question.constraints, 0)
         gradients = self._fit(self.question.constraints, values, 1)
@@ -159,8 +158,7 @@ class _Finder:
             nearby = {q: x + step * typical[q] for q, x in point.items()}
             for target, top in ((point, 1), (point, 9), (nearby, 999)):
                 magnitudes = self._fit(question.signed, target, top)
-                witness = magnitudes and self._witness(magnitudes)
-                if witness and witness.sign in values:
+                if magnitudes and (witness := self._witness(magnitudes, values)):
                     return witness
             refuter.forbid(pattern)
         raise UnsettledError
