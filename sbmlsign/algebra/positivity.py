@@ -115,6 +115,7 @@ class Positivity:
     def _coefficients(self, polynomial: Polynomial) -> Sign:
         if polynomial == 0:
             return Sign.ZERO
+        self.ring.spend(30 + len(polynomial))
         positive = polynomial.leading_coefficient() > 0
         if any(map(_ZERO.__gt__ if positive else _ZERO.__lt__, polynomial.coeffs())):
             return Sign.AMBIGUOUS

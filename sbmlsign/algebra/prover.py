@@ -4,22 +4,17 @@ Signs are first propagated through the tree. Only what that leaves open is split
 its switches and expanded into polynomials. The answer ``?`` is always safe.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import reduce
-from itertools import chain
 
 from sbmlsign.algebra.calculus import derivative
+from sbmlsign.algebra.expansion import Expansion
 from sbmlsign.algebra.expr import (
     ONE,
-    ZERO,
     Expr,
-    add,
-    call,
     factors,
     is_integer,
     mul,
-    rewrite,
-    walk,
 )
 from sbmlsign.algebra.functions import TRUTHS
 from sbmlsign.algebra.positivity import (
@@ -27,17 +22,13 @@ from sbmlsign.algebra.positivity import (
     SQUARED,
     Fact,
     Numbers,
-    Positivity,
     settled,
     sharper,
 )
 from sbmlsign.algebra.probe import Probe
-from sbmlsign.algebra.ring import FullError, Ring, TooLargeError
 from sbmlsign.errors import NotApplicableError
 from sbmlsign.signs import EITHER, LEANING, PLUS, STRICT, TIMES, WEAK, Sign, covering
 
-_MOST_SWITCHES = 5
-_RING_SIZES = (16, 48, 192)
 _ABOVE_ZERO = ("exp", "pi", "inf", "factorial")
 _NOT_BELOW_ZERO = ("spike", "arccos", *TRUTHS)
 
@@ -51,7 +42,8 @@ class Prover:
     def __init__(self, signs: Mapping[str, Sign], numbers: Numbers | None = None) -> None:
         self._signs, self._numbers = signs, numbers
         self._values: dict[Expr, Sign] = {}
-        self._probe = Probe(signs, numbers.values if numbers else {})
+        probe = Probe(signs, numbers.values if numbers else {})
+        self._expansion = Expansion(self.sign, self._propagate, probe, numbers)
         self._slopes: dict[tuple[Expr, str], Sign] = {}
         self._gradients: dict[Expr, Mapping[str, Sign]] = {}
 
@@ -60,7 +52,7 @@ class Prover:
         if sign is None:
             sign = self._values[expr] = self._propagate(expr)
             if not settled(sign) and _may_cancel(expr, self._values):
-                sign = self._values[expr] = sharper(sign, self._by_cases(expr, ()))
+                sign = self._values[expr] = sharper(sign, self._expansion.sign(expr))
         return sign
 
     def sign_given(self, expr: Expr, fact: Fact) -> Sign:
@@ -74,7 +66,7 @@ class Prover:
         if settled(sign):
             return sign
         (outer, inner), (scale, core) = self._stripped(expr), self._stripped(fact.expr)
-        inside = self._by_cases(inner, (Fact(core, TIMES[fact.sign, scale]),))
+        inside = self._expansion.sign(inner, (Fact(core, TIMES[fact.sign, scale]),))
         return sharper(sign, TIMES[outer, inside])
 
     def _stripped(self, expr: Expr) -> tuple[Sign, Expr]:
@@ -96,7 +88,7 @@ class Prover:
     def slope(self, expr: Expr, name: str, value: Sign = Sign.AMBIGUOUS) -> Sign:
         """The sign of the derivative by ``name``, wherever ``expr`` has the sign ``value``."""
         sign = self.gradient(expr).get(name, Sign.ZERO)
-        if settled(sign):
+        if settled(sign) or not (expr.op == "+" or self._expansion.worthwhile(expr)):
             return sign
         try:
             if (expr, name) not in self._slopes:
@@ -197,65 +189,12 @@ class Prover:
             return _unknown_law(signs)
         return signs[0] if op in ("arctan", "arcsin", "delay") else Sign.AMBIGUOUS
 
-    def _by_cases(self, expr: Expr, facts: tuple[Fact, ...]) -> Sign:
-        if self._probe.sees_both_signs(expr, facts):
-            return Sign.AMBIGUOUS
-        switches = [node for node in walk(expr) if node.op in ("gt", "spike")]
-        if not switches or len(facts) > _MOST_SWITCHES:
-            return self._expanded(expr, facts)
-        result = None
-        for case, fact in _cases(expr, min(switches, key=lambda node: node.depth)):
-            if not set(fact.sign.values) & set(self.sign(fact.expr).values):
-                continue
-            sign = self._propagate(case)
-            if not settled(sign):
-                sign = sharper(sign, self._by_cases(case, (fact, *facts)))
-            result = EITHER[result or sign, sign]
-            if result is Sign.AMBIGUOUS:
-                break
-        return result or Sign.AMBIGUOUS
-
-    def _expanded(self, expr: Expr, facts: Sequence[Fact]) -> Sign:
-        for size in _RING_SIZES:
-            try:
-                positivity = Positivity(Ring(size, self.sign), self._numbers)
-                return positivity.sign(expr, chain(facts, self._bounds(expr)))
-            except FullError:
-                continue
-            except (TooLargeError, NotApplicableError):
-                break
-        return Sign.AMBIGUOUS
-
-    def _bounds(self, expr: Expr) -> Iterator[Fact]:
-        """What is known of the transcendental atoms of an expression."""
-        for node in [node for node in walk(expr) if node.op in ("exp", "ln")][:2]:
-            inner = node.args[0]
-            if node.op == "exp":
-                if self.sign(inner) in LEANING:
-                    yield Fact(node - ONE, self.sign(inner))
-                yield Fact(node - ONE - inner, Sign.NOT_DOWN)
-                yield Fact(add(call("exp", -inner), inner) - ONE, Sign.NOT_DOWN)
-            else:
-                yield Fact(inner - ONE - node, Sign.NOT_DOWN)
-                yield Fact(add(node, ONE / inner) - ONE, Sign.NOT_DOWN)
-
 
 def _may_cancel(expr: Expr, signs: Mapping[Expr, Sign]) -> bool:
     """Whether the whole can have a sign that does not follow from those of its arguments."""
     if expr.op == "*":
         return sum(signs[arg] not in STRICT for arg in expr.args) > 1
     return expr.op in ("+", "if")
-
-
-def _cases(expr: Expr, switch: Expr) -> Iterator[tuple[Expr, Fact]]:
-    """The expression on either side of a switch. Each side includes the switching point."""
-    level = switch.args[0]
-    if switch.op == "gt":
-        options = [(ONE, Sign.NOT_DOWN), (ZERO, Sign.NOT_UP)]
-    else:
-        options = [(ZERO, Sign.AMBIGUOUS), (call("exp", call("unknown", level)), Sign.ZERO)]
-    for value, sign in options:
-        yield rewrite(expr, {switch: value}.get, {}), Fact(level, sign)
 
 
 def _product(signs: Sequence[Sign]) -> Sign:

@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 
 from sbmlsign.findings import Finding, listing
-from sbmlsign.linear.system import System
 from sbmlsign.network import Reaction
-from sbmlsign.problem import Problem
 from sbmlsign.signs import Sign
 from sbmlsign.structure.course import Course
 from sbmlsign.structure.reduction import Remainder
@@ -65,14 +63,3 @@ def reduction_findings(remainder: Remainder) -> Iterator[Finding]:
     for name in sorted(set(remainder.alive) - set(remainder.kept), key=remainder.alive.index):
         message = f"{name} is set aside: it may pile up, and no rate analysed depends on it"
         yield Finding("set-aside", name, message, "assumption")
-
-
-def degeneracy(problem: Problem) -> str | None:
-    """Why the steady states are not isolated, if the Jacobian is singular for all magnitudes."""
-    if not (loose := System(problem).kernel()):
-        return None
-    return (
-        f"the steady states are not isolated: {listing(problem.species[i] for i in loose)} can "
-        "shift with no balance or total to pin them. Add a reaction that depends on them, or make "
-        "one a boundary species"
-    )

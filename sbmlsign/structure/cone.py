@@ -1,6 +1,6 @@
 """The cone of steady fluxes: Γv = 0, with each one-way rate running its own way."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from sbmlsign.linear.space import Space, UnsettledError
 from sbmlsign.linear.vectors import transpose
@@ -18,13 +18,16 @@ class Cone:
         place = {name: i for i, name in enumerate(names)}
         vectors = [{place[n]: x for n, x in column.stoichiometry.items()} for column in columns]
         self._space = Space(transpose(vectors, len(place)), len(columns))
-        self._senses = list(senses)
+        self._names, self._senses = list(names), list(senses)
         self._seen: list[set[int]] = [set() for _ in columns]
         self._directions: dict[int, Sign] = {}
 
-    def stopped(self) -> list[int]:
-        """The one-way rates that no steady flux lets run."""
-        senses, stopped = self._senses.copy(), []
+    def stopped(self) -> dict[int, dict[str, int]]:
+        """The one-way rates that no steady flux lets run.
+
+        With each comes the reason: a combination of species that rises as long as it runs.
+        """
+        senses, stopped = self._senses.copy(), {}
         while any(sense in STRICT for sense in senses):
             try:
                 row = self._space.refute(senses)
@@ -34,9 +37,17 @@ class Cone:
                 break
             for k in row.coefficients:
                 if senses[k] in STRICT:
-                    stopped.append(k)
+                    stopped[k] = {self._names[i]: x for i, x in sorted(row.multipliers.items())}
                 senses[k] = Sign.ZERO
-        return sorted(stopped)
+        return dict(sorted(stopped.items()))
+
+    def can_rest(self, rates: Container[int]) -> bool:
+        """Whether these rates can all be zero at once."""
+        senses = [Sign.ZERO if k in rates else sense for k, sense in enumerate(self._senses)]
+        try:
+            return self._space.refute(senses) is None
+        except UnsettledError:
+            return True
 
     def direction(self, k: int) -> Sign:
         """The sign of a rate at steady states."""

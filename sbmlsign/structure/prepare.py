@@ -12,6 +12,7 @@ from sbmlsign.network import Network
 from sbmlsign.problem import Problem
 from sbmlsign.structure import checks
 from sbmlsign.structure.course import Course
+from sbmlsign.structure.degeneracy import degeneracy
 from sbmlsign.structure.hidden import stoichiometric_constants
 from sbmlsign.structure.inputs import Inputs
 from sbmlsign.structure.knowledge import Knowledge
@@ -108,7 +109,7 @@ def _study(
         ),
         findings=tuple(findings),
     )
-    if reason := checks.degeneracy(problem):
+    if reason := degeneracy(problem, remainder):
         return Study(replace(table, status="degenerate", reason=reason), network)
     fixed = (each.id for each in network.constants if each.kind == "fixed")
     return Study(

@@ -99,6 +99,20 @@ def _choice(column: Column, options: list[str]) -> NotApplicableError:
     )
 
 
+def _unstoppable(
+    column: Column, rising: dict[str, int], remainder: Remainder
+) -> NotApplicableError:
+    grow, fall = ([n for n, x in rising.items() if x * turn > 0] for turn in (1, -1))
+    fates = [f"{listing(grow)} must pile up"] * bool(grow)
+    fates += [f"{listing(fall)} must fall without end"] * bool(fall)
+    given = f"with {listing(remainder.dying)} at zero, " * bool(remainder.dying)
+    return _refusal(
+        f"{given}nothing balances {listing(column.reactions)} and no species can stop it by dying "
+        f"out, so {' or '.join(fates)}. Add a reaction that balances it, or make the species a "
+        "boundary species"
+    )
+
+
 def reduce_network(course: Course, absent: list[str]) -> Remainder:
     """Raises NotApplicableError if no steady state is left, or the user has to choose one."""
     chosen = {name: "you named it" for name in absent if name not in course.never_made}
@@ -133,8 +147,11 @@ class _Reducer:
         while stopped := remainder.cone.stopped():
             forced: dict[str, str] = {}
             choices = []
-            for column in (remainder.columns[k] for k in stopped):
+            for k, rising in stopped.items():
+                column = remainder.columns[k]
                 for options in self._ways_to_stop(column, remainder):
+                    if not options:
+                        raise _unstoppable(column, rising, remainder)
                     if len(options) == 1:
                         forced.setdefault(options[0], f"{listing(column.reactions)} must stop")
                     else:
@@ -162,17 +179,7 @@ class _Reducer:
                 continue
             read = [n for n in remainder.alive if n in part.symbols and prover.positive(n)]
             stoppers = [n for n in read if Limit({n: ZERO}, prover.sign).vanishes(part)]
-            options = [name for name in stoppers if self._can_die({name})]
-            if not options:
-                made = [
-                    name for name, x in column.stoichiometry.items() if name not in remainder.dying
-                ]
-                raise _refusal(
-                    f"no steady flux lets {listing(column.reactions)} run, and no species can stop "
-                    f"it by dying out, so {listing(made or column.stoichiometry)} cannot settle. "
-                    "Add a reaction that balances it, or make the species a boundary species"
-                )
-            ways.append(options)
+            ways.append([name for name in stoppers if self._can_die({name})])
         return ways
 
     def _choose(
