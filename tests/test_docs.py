@@ -190,7 +190,7 @@ def test_the_readme_lists_every_page():
 
 @pytest.mark.skipif(not (ROOT / ".ci").is_dir(), reason="a source distribution has no .ci")
 def test_ci_runs_the_command_of_the_readme():
-    command = re.search(r"^python3 -m venv .*/tox\b", (ROOT / ".ci/run").read_text(), re.MULTILINE)
+    command = re.search(r"^python3 -m venv .*/tox -r", (ROOT / ".ci/run").read_text(), re.MULTILINE)
     assert f"\n{command[0]}\n" in (ROOT / "README.md").read_text(encoding="utf-8")
 
 
