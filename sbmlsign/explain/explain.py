@@ -152,7 +152,8 @@ class Explainer:
         first = problem is self.study.problems[0]
         if first not in self._posers:
             self._posers[first] = Poser(problem)
-        poser, source = self._posers[first], problem.inputs[input_index]
+        poser = self._posers[first]
+        source = poser.problem.inputs[input_index]
         question, item = poser.question(source, o), self.table.inputs[input_index]
         words = Words(question, item.id, self.table.outputs[output_index].id, item.kind == "total")
         return _Case(self.table.cells[input_index][output_index], source, poser, question, words)

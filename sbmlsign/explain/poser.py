@@ -7,10 +7,10 @@ from typing import Any
 from sbmlsign.engine.blocks import Blocks
 from sbmlsign.explain.question import Question, Relation, bare
 from sbmlsign.explain.routes import Influences
-from sbmlsign.linear.graph import members
+from sbmlsign.linear.graph import bits, members
 from sbmlsign.linear.system import System
 from sbmlsign.linear.vectors import transpose
-from sbmlsign.problem import Input, Problem, Signs, Vector
+from sbmlsign.problem import Input, Law, Problem, Shift, Signs, Vector
 from sbmlsign.signs import Sign
 
 
@@ -18,7 +18,7 @@ class Poser:
     """Holds what all cells of a problem share: the network with no input and no output."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+        self.problem = problem = _with_laws_in_blocks(problem)
         self._blocks = Blocks(System(problem))
         self._species = _names("species", problem.species)
         self._rates = _names("rate", [rate.id for rate in problem.rates])
@@ -103,6 +103,29 @@ class Poser:
     def _relation(self, depends: Signs, direct: Sign = Sign.ZERO) -> Relation:
         row = {self._species[j]: sign for j, sign in depends.items()} | {"input": direct}
         return {q: sign for q, sign in row.items() if sign is not Sign.ZERO}
+
+
+def _with_laws_in_blocks(problem: Problem) -> Problem:
+    """The same problem, in a basis of laws none of which spans two blocks.
+
+    The checker links the species of each stated law, so it would see such blocks as one.
+    """
+    system = System(problem)
+    blocks = Blocks(system).all
+    if all(any(not bits(law.coefficients) & ~b for b in blocks) for law in problem.laws):
+        return problem
+    ids = {frozenset(law.coefficients.items()): law.id for law in problem.laws}
+    laws = tuple(
+        Law(ids.get(frozenset(row.items()), f"reduced:{problem.species[pivot]}"), row)
+        for pivot, row in system.replaced.items()
+    )
+    place = {pivot: index for index, pivot in enumerate(system.replaced)}
+
+    def restated(shift: Shift) -> Shift:
+        return Shift({place[p]: x for p, x in system.shifted(shift.direction).items()}, shift.sign)
+
+    inputs = [replace(each, shifts=tuple(map(restated, each.shifts))) for each in problem.inputs]
+    return replace(problem, laws=laws, inputs=tuple(inputs))
 
 
 def _names(kind: str, ids: Sequence[str]) -> list[str]:

@@ -14,7 +14,7 @@ from sbmlsign.checker import CertificateError, check_certificate
 from sbmlsign.errors import SbmlSignError
 from sbmlsign.explain import proof, witness
 from sbmlsign.explain.explain import Explainer
-from sbmlsign.problem import Input, Output, Problem, Rate
+from sbmlsign.problem import Input, Law, Output, Problem, Rate, Shift
 from sbmlsign.signs import Sign
 from sbmlsign.table import Cell
 
@@ -50,7 +50,7 @@ def test_the_example_models(path):
 
 
 @needs_shared
-@pytest.mark.parametrize("number", [10, 12, 26, 84])
+@pytest.mark.parametrize("number", [10, 12, 84, 438])
 def test_published_models(number):
     result = sbmlsign.analyze(biomodel(number), fluxes=True)
     certify(result._study, result._table, most=15)
@@ -66,6 +66,22 @@ def test_random_systems_without_the_short_cuts(seed, monkeypatch):
     monkeypatch.setattr(witness, "_RANDOM_TRIES", 0)
     monkeypatch.setattr(proof, "SPARE_WORK", 0)
     certify(*study_of(random_problem(seed)))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_basis_of_laws_that_mixes_independent_parts(seed):
+    """A further species Z that nothing touches, added to every law."""
+    problem = random_problem(seed, paper=True)
+    z = len(problem.species)
+    laws = [replace(law, coefficients={**law.coefficients, z: 1}) for law in problem.laws]
+    own = Input("total:Z", shifts=(Shift({len(laws): 1}),))
+    mixed = replace(
+        problem,
+        species=(*problem.species, "Z"),
+        laws=(*laws, Law("total:Z", {z: 1})),
+        inputs=(problem.inputs[0], own),
+    )
+    certify(*study_of(mixed))
 
 
 def test_the_argument_of_the_papers_introduction():
