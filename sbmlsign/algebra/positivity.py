@@ -13,7 +13,7 @@ from flint import fmpq
 
 from sbmlsign.algebra.expr import Expr, Number, add, call, number
 from sbmlsign.algebra.ring import Polynomial, Quotient, Ring
-from sbmlsign.signs import LEANING, PLUS, STRICT, TIMES, WEAK, Sign, covering
+from sbmlsign.signs import EITHER, LEANING, PLUS, STRICT, TIMES, WEAK, Sign, covering
 
 _MOST_SUBSTITUTIONS = 6
 _ZERO = fmpq(0)
@@ -57,7 +57,9 @@ class Positivity:
         quotient = self.ring.convert(expr)
         sign = self._quotient(quotient, None)
         for fact in () if settled(sign) else facts:
-            if fact.sign is not Sign.AMBIGUOUS and (known := self._core(fact)):
+            if fact.sign is Sign.AMBIGUOUS:
+                continue
+            if known := self._core(self.ring.convert(fact.expr), fact.sign):
                 sign = sharper(sign, self._quotient(quotient, known))
                 if settled(sign):
                     break
@@ -174,25 +176,30 @@ class Positivity:
                 even, odd = map(ring.total, halves)
                 plain, rooted = self._quotient(even, None), self._quotient(odd, None)
                 sign = PLUS[plain, TIMES[rooted, ring.signs[variable]]]
-                if sign is not Sign.AMBIGUOUS or plain is rooted:
+                if sign is not Sign.AMBIGUOUS:
                     return sign
                 less = ring.product([even, Quotient(-even.above, even.below)])
-                excess = self._quotient(ring.total([ring.product([odd, odd, square]), less]), None)
-                larger = {1: rooted, -1: plain}.get(LEANING.get(excess, 0), Sign.AMBIGUOUS)
-                return TIMES[larger, Sign.NOT_DOWN] if excess in WEAK else larger
+                excess = ring.total([ring.product([odd, odd, square]), less])
+                balance = self._quotient(excess, None)
+                if balance in LEANING:
+                    larger = rooted if LEANING[balance] > 0 else plain
+                    return TIMES[larger, Sign.NOT_DOWN] if balance in WEAK else larger
+                # Either part may be the larger, as in the Goldbeter-Koshland function.
+                rooted = self._quotient(odd, self._core(excess, Sign.NOT_DOWN))
+                plain = self._quotient(even, self._core(excess, Sign.NOT_UP))
+                return EITHER[rooted, plain]
         return Sign.AMBIGUOUS
 
-    def _core(self, fact: Fact) -> tuple[Polynomial, Sign] | None:
-        """The fact as one about a single irreducible polynomial, if it is one."""
-        quotient = self.ring.convert(fact.expr)
+    def _core(self, quotient: Quotient, given: Sign) -> tuple[Polynomial, Sign] | None:
+        """What the sign of a quotient says of its one unsigned factor, if it has just one."""
         if quotient.above == 0:
             return None
         turn, parts = self._open_factors(quotient)
-        sign, open_parts = TIMES[fact.sign, covering(turn)], []
+        sign, open_parts = TIMES[given, covering(turn)], []
         for part, degree, divides in parts:
             each = self._polynomial(part, None)
             each = each if degree % 2 else SQUARED[each]
-            each = NONZERO[each] if divides or fact.sign in STRICT else each
+            each = NONZERO[each] if divides or given in STRICT else each
             if each in STRICT:
                 sign = TIMES[sign, each]
             else:

@@ -24,7 +24,7 @@ _RANDOM = np.random.default_rng(2014).uniform(-1, 1, 1 << 16)
 _SPREAD = np.geomspace(0.7, 16, _POINTS)
 _NOTHING = np.zeros(_POINTS)
 _UNDEFINED = _NOTHING + np.nan
-_FUNCTIONS: dict[str, Callable[..., Any]] = {
+FUNCTIONS: dict[str, Callable[..., Any]] = {
     "+": lambda *x: reduce(np.add, x),
     "*": lambda *x: reduce(np.multiply, x),
     "and": lambda *x: reduce(np.multiply, x),
@@ -34,9 +34,9 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "gt": lambda x: np.heaviside(x, 0),
     "eq": lambda x: 1 - np.abs(np.sign(x)),
     "if": lambda c, x, y: np.where(c > 0, x, y) + 0 * c,
-    "spike": lambda x: _NOTHING,
+    "spike": lambda x: 0 * x,
     "delay": lambda x, _: x,
-    "pi": lambda: _NOTHING + np.pi,
+    "pi": lambda: np.float64(np.pi),
     "^": np.power,
     "ln": np.log,
     "min": np.minimum,
@@ -104,8 +104,8 @@ class Probe:
                 value = _constant(expr.value)
             elif expr.op == "sym":
                 value = self._symbol(expr.value)
-            elif expr.op in _FUNCTIONS:
-                value = _FUNCTIONS[expr.op](*[self._at(arg) for arg in expr.args])
+            elif expr.op in FUNCTIONS:
+                value = FUNCTIONS[expr.op](*[self._at(arg) for arg in expr.args])
             else:
                 value = _UNDEFINED
             self._memo[expr] = value

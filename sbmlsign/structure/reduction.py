@@ -117,6 +117,7 @@ def reduce_network(course: Course, absent: list[str]) -> Remainder:
     """Raises NotApplicableError if no steady state is left, or the user has to choose one."""
     chosen = {name: "you named it" for name in absent if name not in course.never_made}
     reducer = _Reducer(course)
+    reducer.require_mortal(chosen, {})
     start = Remainder(course, {}, course.late)
     remainder = reducer.settle(start.without(chosen) if chosen else start, choose=True)
     for column in remainder.columns:
@@ -159,13 +160,16 @@ class _Reducer:
             if not forced and not choose:
                 break
             forced = forced or self._choose(remainder, choices)
-            if not self._can_die({*remainder.dying, *forced}):
-                raise _refusal(
-                    f"{listing(forced)} would have to die out, but cannot: it is conserved, or "
-                    "grows without bound. Add a reaction that removes what piles up"
-                )
+            self.require_mortal(forced, remainder.dying)
             remainder = remainder.without(forced)
         return remainder
+
+    def require_mortal(self, names: dict[str, str], besides: dict[str, str]) -> None:
+        if names and not self._can_die({*names, *besides}):
+            raise _refusal(
+                f"{listing(names)} would have to die out, but cannot: a combination of them is "
+                "conserved, or grows without bound. Add a reaction that removes them"
+            )
 
     def _ways_to_stop(self, column: Column, remainder: Remainder) -> list[list[str]]:
         """For each piece of the rate, the species of which one must be zero."""
@@ -211,7 +215,7 @@ class _Reducer:
 
     def _can_die(self, names: set[str]) -> bool:
         key = frozenset(names.difference(self._course.kicked))
-        if key not in self._drains:
+        if key and key not in self._drains:
             columns = merge(self._course.run, key)
             senses = [sense(column, self._course.knowledge) for column in columns]
             touched = {name for column in columns for name in column.stoichiometry}
@@ -223,7 +227,7 @@ class _Reducer:
                 self._drains[key] = any(-1 in way.values for way in ways)
             else:
                 self._drains[key] = touched == key and can_drain(columns, senses)
-        return self._drains[key]
+        return self._drains.get(key, True)
 
 
 def _impossible(outcome: object) -> bool:

@@ -1,0 +1,103 @@
+"""Cascades of phosphorylation cycles: beside ibuffpy, and against their own size."""
+
+import contextlib
+import io
+import resource
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+import sbmlsign
+
+Reaction = tuple[str, list[str], list[str]]
+
+
+def cascade(cycles: int) -> list[Reaction]:
+    """One-way reactions on 5 * cycles + 1 species; each cycle's product is the next one's kinase."""
+    reactions = []
+    for i in range(cycles):
+        kinase = f"P{i - 1}" if i else "E"
+        for step, enzyme, source, target in (("A", kinase, "S", "P"), ("B", f"F{i}", "P", "S")):
+            free, bound = [enzyme, f"{source}{i}"], [f"{step}{i}"]
+            reactions.append((f"on{step}{i}", free, bound))
+            reactions.append((f"off{step}{i}", bound, free))
+            reactions.append((f"cat{step}{i}", bound, [enzyme, f"{target}{i}"]))
+    return reactions
+
+
+def network(cycles: int) -> sbmlsign.Network:
+    equations = {name: f"{' + '.join(a)} -> {' + '.join(b)}" for name, a, b in cascade(cycles)}
+    return sbmlsign.network_from_reactions(equations)
+
+
+def best_time(work: Callable[[], object], repeats: int) -> float:
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def beside_ibuffpy() -> list[tuple[int, float, float]]:
+    """Species, our seconds and ibuffpy's, for every total and one constant a reaction."""
+    import ibuffpy
+
+    rows = []
+    for cycles in (2, 5, 10, 20):
+        ours = network(cycles)
+        with contextlib.redirect_stdout(io.StringIO()):
+            theirs = ibuffpy.ReactionNetwork(cascade(cycles))
+            sampled = best_time(lambda n=theirs: n.compute_smat_sign(100), 5)
+        proved = best_time(lambda n=ours: sbmlsign.analyze(n), 6)
+        rows.append((5 * cycles + 1, proved, sampled))
+        print(
+            f"{rows[-1][0]:4} species: {proved * 1e3:7.1f} ms, ibuffpy {sampled * 1e3:7.1f} ms, "
+            f"{sampled / proved:.1f} times faster"
+        )
+    return rows
+
+
+def scaling() -> list[tuple[int, float]]:
+    """Species and seconds, for all totals."""
+    rows, sizes = [], []
+    for cycles in (2, 5, 10, 20, 40, 70, 100):
+        ours = network(cycles)
+        seconds = best_time(lambda n=ours: sbmlsign.analyze(n, inputs="totals"), 3)
+        signs = [
+            cell["sign"] for cell in sbmlsign.analyze(ours, inputs="totals").to_dict()["signs"]
+        ]
+        unsigned = len(signs) - signs.count("+") - signs.count("-")
+        rows.append((5 * cycles + 1, seconds))
+        sizes.append(len(signs))
+        print(
+            f"{rows[-1][0]:4} species, {len(signs):6} cells: {seconds:.3f} s, {unsigned} unsigned"
+        )
+    logs = np.log(sizes), np.log([seconds for _, seconds in rows])
+    whole, upper = (np.polyfit(logs[0][i:], logs[1][i:], 1)[0] for i in (0, 3))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    print(
+        f"time grows as cells^{whole:.2f} (from 101 species, cells^{upper:.2f}); peak {peak:.0f} MiB"
+    )
+    return rows
+
+
+def plot(
+    peers: list[tuple[int, float, float]], totals: list[tuple[int, float]], path: Path
+) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(6, 4), layout="constrained")
+    axes = figure.subplots()
+    species, proved, sampled = zip(*peers, strict=True)
+    axes.loglog(species, sampled, "s--", color="#777777", label="ibuffpy: 100 samples")
+    axes.loglog(species, proved, "o-", color="#0072B2", label="sbmlsign: totals and constants")
+    axes.loglog(*zip(*totals, strict=True), "^-", color="#D55E00", label="sbmlsign: totals")
+    ticks = [11, 26, 51, 101, 201, 501]
+    axes.set_xticks(ticks, map(str, ticks))
+    axes.set(xlabel="species in the cascade", ylabel="seconds")
+    axes.legend(frameon=False)
+    axes.spines[["top", "right"]].set_visible(False)
+    figure.savefig(path, dpi=130)

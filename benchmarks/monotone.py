@@ -1,0 +1,83 @@
+"""How many dependencies that look monotone to a sampler does the prover leave unknown?
+
+A dependency is a pair of a kinetic law (or rate rule) and a species or constant in it. It looks
+monotone if its derivative, at 2,000 random points with every symbol log-uniform over eight decades
+and of its own sign, never shows both signs and is not always zero.
+
+    python benchmarks/monotone.py FOLDER
+"""
+
+import sys
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sbmlsign import SbmlSignError, Sign
+from sbmlsign.algebra.calculus import derivative
+from sbmlsign.algebra.expr import Expr, summands
+from sbmlsign.algebra.limits import NoLimitError
+from sbmlsign.algebra.probe import FUNCTIONS
+from sbmlsign.algebra.text import show
+from sbmlsign.sbml.importer import to_network
+from sbmlsign.sbml.source import load
+from sbmlsign.signs import LEANING
+from sbmlsign.structure.course import Course
+from sbmlsign.structure.knowledge import Knowledge
+
+POINTS = 2000
+Floats = NDArray[np.float64]
+
+
+def sample(expr: Expr, memo: dict[Expr, Floats], knowledge: Knowledge) -> Floats:
+    if expr not in memo:
+        if expr.op == "sym":
+            rng = np.random.default_rng(expr.order)
+            turn = LEANING.get(knowledge.signs.get(expr.value, Sign.AMBIGUOUS))
+            memo[expr] = 10 ** rng.uniform(-4, 4, POINTS) * (turn or rng.choice((-1, 1), POINTS))
+        elif expr.op == "num":
+            memo[expr] = np.full(POINTS, float(expr.value))
+        elif expr.op in FUNCTIONS:
+            args = [sample(arg, memo, knowledge) for arg in expr.args]
+            memo[expr] = FUNCTIONS[expr.op](*args) + np.zeros(POINTS)
+        else:
+            memo[expr] = np.full(POINTS, np.nan)
+    return memo[expr]
+
+
+def looks_monotone(slope: Expr, memo: dict[Expr, Floats], knowledge: Knowledge) -> bool:
+    value = sample(slope, memo, knowledge)
+    noise = 1e-9 * sum(np.abs(sample(part, memo, knowledge)) for part in summands(slope))
+    return bool((value > noise).any() != (value < -noise).any())
+
+
+def main(paths: list[Path]) -> None:
+    counts: Counter[str] = Counter()
+    for path in paths:
+        try:
+            network = to_network(load(path))
+            course = Course(network, knowledge := Knowledge(network), ())
+        except SbmlSignError:
+            continue
+        for reaction, law in course.folded.items():
+            try:
+                law, memo = course.in_the_end(law, reaction), {}
+            except (NoLimitError, SbmlSignError):
+                continue
+            for name in sorted(law.symbols):
+                if knowledge.slope(law, name, reaction) is not Sign.AMBIGUOUS:
+                    counts["proved"] += 1
+                elif looks_monotone(derivative(law, name), memo, knowledge):
+                    counts["unknown"] += 1
+                    print(path.name, reaction, name, show(law), file=sys.stderr)
+                else:
+                    counts["not monotone"] += 1
+    share = counts["unknown"] / (counts["unknown"] + counts["proved"])
+    print(dict(counts), f"left unknown: {share:.2%}")
+
+
+if __name__ == "__main__":
+    given = [Path(argument) for argument in sys.argv[1:]]
+    with np.errstate(all="ignore"):
+        main([p for each in given for p in (sorted(each.iterdir()) if each.is_dir() else [each])])

@@ -1,0 +1,40 @@
+"""Every figure of docs/benchmarks.md, in one run. Needs the extra ``bench``."""
+
+import argparse
+import os
+import platform
+from pathlib import Path
+
+PARTS = ("scaling", "ibuffpy", "roadrunner", "batch", "start")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
+    parser.add_argument("--shared", type=Path, default=Path("../shared"), help="reference data")
+    parser.add_argument("--plot", type=Path, help="draw time against size to this file")
+    args = parser.parse_args()
+    parts = args.parts or PARTS
+    if unknown := set(parts) - set(PARTS):
+        parser.error(f"unknown part {unknown.pop()}")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # one core for each side
+    import batches
+    import cascades
+
+    print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
+    totals = cascades.scaling() if "scaling" in parts else None
+    peers = cascades.beside_ibuffpy() if "ibuffpy" in parts else None
+    if args.plot and peers and totals:
+        cascades.plot(peers, totals, args.plot)
+    if "roadrunner" in parts:
+        from differences import beside_roadrunner
+
+        beside_roadrunner(args.shared)
+    if "batch" in parts:
+        batches.beside_libsbml(args.shared)
+    if "start" in parts:
+        batches.start_up()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,57 @@
+"""Imports point only backwards along the flow of data."""
+
+import ast
+
+import pytest
+from support import ROOT
+
+#: Each layer may import from earlier ones, and each part from itself.
+LAYERS = [
+    "errors signs findings version checker",
+    "algebra files worker problem table",
+    "network linear names",
+    "laws",
+    "sbml structure engine",
+    "paper explain report validation",
+    "result",
+    "api",
+    "__init__",
+    "batch",
+    "cli",
+    "__main__",
+]
+DEPTH = {part: depth for depth, layer in enumerate(LAYERS) for part in layer.split()}
+SOURCES = sorted((ROOT / "sbmlsign").rglob("*.py"))
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+@pytest.mark.parametrize("part", DEPTH)
+def test_imports_point_backwards(part):
+    own = [
+        path
+        for path in SOURCES
+        if path.relative_to(ROOT / "sbmlsign").parts[0].removesuffix(".py") == part
+    ]
+    assert own
+    for path in own:
+        for package, *rest in (name.split(".") for name in imported(path)):
+            if package == "sbmlsign":
+                other = rest[0] if rest and rest[0] in DEPTH else "__init__"
+                assert other == part or DEPTH[other] < DEPTH[part], f"{path.name} imports {other}"
+
+
+def test_every_part_has_a_layer():
+    parts = {path.relative_to(ROOT / "sbmlsign").parts[0].removesuffix(".py") for path in SOURCES}
+    assert parts == DEPTH.keys()
+
+
+def test_the_engine_knows_nothing_of_laws_or_models():
+    names = {name for path in SOURCES if path.parent.name == "engine" for name in imported(path)}
+    assert not [name for name in names if name.startswith(("sbmlsign.algebra", "sbmlsign.network"))]
