@@ -17,6 +17,7 @@ SPREAD = 5.0
 def make_plan(study: Study, network: Network) -> Plan:
     table = study.table
     free = {species.id for species in network.species if species.free} - study.positive
+    ids = {species.id for species in network.species}
     analysed = {*table.species, *table.absent}
     probes = [probe for output in table.outputs for probe in probes_of(study, output)]
     return Plan(
@@ -24,7 +25,10 @@ def make_plan(study: Study, network: Network) -> Plan:
         positive=frozenset(table.species) - free,
         absent=table.absent,
         aside=tuple(each.id for each in network.species if each.id not in analysed),
-        moieties={moiety.id: dict(moiety.coefficients) for moiety in table.moieties},
+        # What events leave in a constant is analysed as a total, but to roadrunner is no variable.
+        moieties={
+            m.id: dict(m.coefficients) for m in table.moieties if m.coefficients.keys() <= ids
+        },
         totals={name: dict(weights) for name, weights in study.totals.items()},
         settled_after=study.settled_after,
         probes=tuple(dict.fromkeys(probes)),
@@ -39,7 +43,7 @@ def probes_of(study: Study, output: Item) -> list[Probe]:
         finding.code == "amounts" and finding.subject == output.id
         for finding in study.table.findings
     )
-    return [Probe(output.id, in_amounts)]
+    return [Probe(output.id.strip("<>"), in_amounts)]
 
 
 def move_of(source: Item) -> Move:

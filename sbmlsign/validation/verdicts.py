@@ -91,7 +91,7 @@ class Ledger:
             if output.kind == "observed":
                 outputs[:, j] = _observe(self._study.observed[output.id], where, probes)
             else:
-                outputs[:, j] = probes[:, where[output.id]]
+                outputs[:, j] = probes[:, next(iter(where.values()))]
         *readings, noise, scale = outputs
         return estimate(np.array(readings), noise, scale, series.step, series.span, series.central)
 

@@ -136,6 +136,15 @@ def test_random_sets_keep_what_was_assumed(analyze):
 
 
 @needs_tellurium
+def test_a_constant_that_an_event_takes_from_the_state(analyze):
+    found = analyze("-> X; k - X; -> Y; u - d*Y; X=0; Y=0; k=1; u=1; d=1; at time > 2: u = X")
+    found = found.validate(samples=2)
+    assert found.cells["k", "X"].verdict == "confirmed"
+    assert found.cells["k", "Y"].sensitivity == pytest.approx(1 - math.exp(-2))
+    assert not found.contradicted
+
+
+@needs_tellurium
 def test_a_stable_claim_is_not_judged_at_an_unstable_state(analyze):
     result = analyze("-> X; k + 6*X^2; X -> ; 11*X + X^3; X = 2; k = 6")
     assert (result.sign("k", "X"), result.holds("k", "X")) == (Sign.UP, "stable")
