@@ -43,13 +43,13 @@ def best_time(work: Callable[[], object], repeats: int) -> float:
 
 def beside_ibuffpy() -> list[tuple[int, float, float]]:
     """Species, our seconds and ibuffpy's, for every total and one constant a reaction."""
-    import ibuffpy
+    from ibuffpy.ReactionNetwork import ReactionNetwork
 
     rows = []
     for cycles in (2, 5, 10, 20):
         ours = network(cycles)
         with contextlib.redirect_stdout(io.StringIO()):
-            theirs = ibuffpy.ReactionNetwork(cascade(cycles))
+            theirs = ReactionNetwork(cascade(cycles))
             sampled = best_time(lambda n=theirs: n.compute_smat_sign(100), 5)
         proved = best_time(lambda n=ours: sbmlsign.analyze(n), 6)
         rows.append((5 * cycles + 1, proved, sampled))

@@ -45,8 +45,11 @@ def compare(path):
     except RuntimeError:
         return "roadrunner cannot load it"
     model, sbml = runner.model, document.sbml.getModel()
-    names = [*runner.getRateRuleIds(), *runner.getIndependentFloatingSpeciesIds()]
-    names = [model.getStateVectorId(index) for index in range(len(names))]
+    ruled = {*runner.getRateRuleIds(), *runner.getAssignmentRuleIds()}
+    solved = [n for r in network.reactions if r.kind == "algebraic" for n in r.stoichiometry]
+    ruled.update(solved)
+    count = len(runner.getRateRuleIds()) + len(set(model.getFloatingSpeciesIds()) - ruled)
+    names = [model.getStateVectorId(index) for index in range(count)]
     meaning = {**network.definitions, **network.rules}
     sizes = {each.id: each.size for each in network.species}
 
@@ -77,8 +80,13 @@ def compare(path):
                 model[name] = value
         else:
             _agree(path, "initial value", names, ours, [runner[name] for name in names])
+        for name in solved:
+            values[name] = runner[name] / approximate(amount(name) / symbol(name), values)
         slopes = dict.fromkeys(sizes, 0.0) | {TIME.value: 1.0}
         for reaction in network.reactions:
+            if reaction.kind == "algebraic":
+                assert abs(approximate(reaction.law, values)) < 1e-7, f"{path.name}: {reaction.id}"
+                continue
             rate = approximate(reaction.law, values)
             for name, weight in reaction.stoichiometry.items():
                 slopes[name] += float(weight) * rate / approximate(sizes[name], values)
@@ -89,7 +97,7 @@ def compare(path):
             )
             for name in names
         ]
-        _agree(path, "rate", names, rates, runner.getRatesOfChange()[: len(names)] if names else [])
+        _agree(path, "rate", names, rates, runner.getRatesOfChange() if names else [])
         assert not any(slopes[name] for name in sizes.keys() - set(names)), path.name
         values |= {
             name: values[name] * rng.uniform(0.8, 1.2) + 0.01 for name in names if name in sizes

@@ -287,14 +287,14 @@ def rewrite(expr: Expr, known: Callable[[Expr], Expr | None], memo: dict[Expr, E
     return result
 
 
-def walk(*roots: Expr) -> Iterator[Expr]:
-    """Every distinct node below the roots, once, in a fixed order."""
+def walk(*roots: Expr, into: Callable[[Expr], bool] | None = None) -> Iterator[Expr]:
+    """Every distinct node below the roots, once, in a fixed order; only ``into`` some, if given."""
     seen = set(roots)
     stack = list(dict.fromkeys(roots))
     while stack:
         node = stack.pop()
         yield node
-        for arg in node.args:
+        for arg in node.args if into is None or into(node) else ():
             if arg not in seen:
                 seen.add(arg)
                 stack.append(arg)

@@ -51,6 +51,11 @@ class Limit:
     def vanishes(self, expr: Expr) -> bool:
         return self._of(expr) is ZERO
 
+    def may_vanish(self, expr: Expr) -> bool:
+        """False only if the limit is infinite or surely not zero."""
+        result = self._of(expr)
+        return result is None or not self._strict(result)
+
     def _of(self, expr: Expr) -> Expr | None:
         if self._targets.keys().isdisjoint(expr.symbols):
             return expr
@@ -89,7 +94,8 @@ class Limit:
         if not turns:
             if op in ("gt", "eq", "floor", "ln") and args[0] is ZERO:
                 return -INFINITY if op == "ln" else None
-            return rebuild(op, args)
+            result = rebuild(op, args)
+            return ZERO if op in ("min", "max") and self._sign(result) is Sign.ZERO else result
         if op == "+":
             return _TOWARDS[turns[0]] if len(set(turns)) == 1 else None
         if op == "*":

@@ -7,6 +7,7 @@ unless the response is lost when the weak entries are zero.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -24,8 +25,8 @@ from sbmlsign.signs import WEAK, Sign, covering
 from sbmlsign.table import Cell, Holds
 
 #: Solver work allowed for one input, and for a whole problem, in conflicts of the SAT solver.
-WORK_PER_INPUT = 100_000
-WORK_PER_PROBLEM = 1_000_000
+WORK_PER_INPUT = 200_000
+WORK_PER_PROBLEM = 500_000
 
 _NONE, _BOTH, _OPEN = Cell(Sign.ZERO, "always"), Cell(Sign.AMBIGUOUS), Cell(Sign.UNDECIDED)
 _HOLDS: tuple[Holds, ...] = ("always", "stable")
@@ -92,8 +93,9 @@ class _Decision:
             self.weakly_singular = weakest is None
             self.strict = _nonzero(weakest.outputs) if weakest else np.zeros_like(self.moves)
         self.blocks = Blocks(system)
-        self.survey = Survey(self.blocks, problem.inputs, self.moves, self.budget)
+        self.survey = Survey(self.blocks, problem.inputs, self.moves)
         self.search = Search(problem)
+        self._outputs = np.array(self.search.outputs)
 
     def rows(self) -> list[list[Cell]]:
         rows = [self._always(i) for i in range(len(self.problem.inputs))]
@@ -114,32 +116,32 @@ class _Decision:
     def _always(self, i: int) -> list[Cell]:
         search, survey = self.search, self.survey
         up, down, moves = survey.up[i], survey.down[i], self.moves[i]
+        assumed, proved = None, False
+        with self.budget.share(WORK_PER_INPUT) as budget, suppress(UnsettledError):
+            while True:
+                self._sample(i)
+                doubtful = np.flatnonzero(moves & ~(up & down))
+                guesses = np.where(up, 1, np.where(down, -1, survey.guess[i]))[doubtful]
+                if not len(doubtful):
+                    break
+                assumed = assumed or self._assumed(search, i)
+                wanted = self._outputs[doubtful] + (guesses > 0)  # the literals of the other sign
+                model = search.find_any(assumed, wanted.tolist(), budget)
+                if model is None:
+                    proved = True
+                    break
+                truth = np.array(model[: self._outputs.max() + 1]) > 0
+                up |= truth[self._outputs - 1]
+                down |= truth[self._outputs]
         row = [_BOTH if moving else _NONE for moving in moves.tolist()]
-        seen = (up.astype(np.int8) - down).tolist()
-        likely = survey.guess[i].tolist()
-        guesses = {o: seen[o] or likely[o] for o in np.flatnonzero(moves & ~(up & down)).tolist()}
-        if not guesses:
-            return row
-        assumed = self._assumed(search, i)
-        try:
-            with self.budget.share(WORK_PER_INPUT) as budget:
-                while guesses:
-                    wanted = [search.literal(search.outputs[o], -g) for o, g in guesses.items()]
-                    model = search.find_any(assumed, wanted, budget)
-                    if model is None:
-                        break
-                    for o in list(guesses):
-                        value = search.value(model, search.outputs[o])
-                        if value * seen[o] < 0:
-                            del guesses[o]
-                        elif value:
-                            guesses[o] = seen[o] = value
-        except UnsettledError:
-            return [_OPEN if o in guesses else cell for o, cell in enumerate(row)]
         strict = self.strict[i].tolist()
-        for o, value in guesses.items():
-            row[o] = _SIGNED[value, strict[o], "always"]
+        for o, value in zip(doubtful.tolist(), guesses.tolist(), strict=True):
+            row[o] = _SIGNED[value, strict[o], "always"] if proved else _OPEN
         return row
+
+    def _sample(self, first: int) -> None:
+        if not self.budget.late():
+            self.survey.keep_up(self.search.checking, first)
 
     def _narrow(self, search: Search, i: int, row: list[Cell]) -> None:
         """Ask again for each of the three signs, with constraints, and with weak entries weak."""
@@ -169,13 +171,14 @@ class _Decision:
                 row[o] = Cell(covering(*values), "always")
 
     def _stable(self, rows: Sequence[list[Cell]]) -> None:
-        inputs, flips = self.problem.inputs, self.survey.flips
+        inputs = self.problem.inputs
         numerators = None
         proved = {}
         for i, row in enumerate(rows):
             if _BOTH not in row:
                 continue
-            hopeful = [o for o in np.flatnonzero(~flips[i]).tolist() if row[o] is _BOTH]
+            self._sample(i)
+            hopeful = [o for o in np.flatnonzero(~self.survey.flips(i)).tolist() if row[o] is _BOTH]
             if not hopeful:
                 continue
             numerators = numerators or Numerators(self.search, self.blocks)

@@ -20,10 +20,14 @@ _EPSILON = 1e-14
 
 
 class Samples(NamedTuple):
-    """By sample, input and output: the sign of the response, and whether that sign is clear."""
+    """By sample, input and output: the sign of the response, and whether that sign is clear.
+
+    A sample is ``usable`` unless its matrix is too ill-conditioned for any sign to be clear.
+    """
 
     signs: NDArray[np.int8]
     clear: NDArray[np.bool_]
+    usable: NDArray[np.bool_]
     matrices: Floats
 
 
@@ -62,6 +66,8 @@ class Sampler:
         rates, outputs = problem.rates, problem.outputs
         self._random = np.random.default_rng(SEED)
         self._balances = _dense(enumerate(system.balances), len(rates), size).T
+        # Rates are in units that make their largest stoichiometry one, which conditions better.
+        self._units = 1 / np.abs(self._balances).max(axis=0, initial=1)[:, None]
         self._laws = _dense(system.replaced.items(), size, size)
         self._slopes = _Signed([rate.depends for rate in rates], size)
         self._drives = _Signed([each.rates for each in inputs], len(rates))
@@ -83,8 +89,8 @@ class Sampler:
         def per_input(matrix: _Signed) -> Floats:
             return matrix.draw(self._random, spreads)[:, chosen].swapaxes(1, 2)
 
-        slopes = self._slopes.draw(self._random, spreads)
-        drives, shifts = per_input(self._drives), per_input(self._shifts)
+        slopes = self._slopes.draw(self._random, spreads) * self._units
+        drives, shifts = per_input(self._drives) * self._units, per_input(self._shifts)
         direct = per_input(self._direct)
         weights = self._weights + self._depends.draw(self._random, spreads)
         with np.errstate(all="ignore"):
@@ -106,7 +112,7 @@ class Sampler:
             if self._fluxes is not None:
                 values += self._fluxes @ (slopes @ species + drives)
                 doubt += np.abs(self._fluxes) @ (np.abs(slopes) @ error + _EPSILON * gross)
-            trusted = slack.sum(axis=2).max(axis=1, initial=0) < 0.1
-            clear = (np.abs(values) > _MARGIN * doubt) & trusted[:, None, None]
+            usable = slack.sum(axis=2).max(axis=1, initial=0) < 0.1
+            clear = (np.abs(values) > _MARGIN * doubt) & usable[:, None, None]
             signs = (values > 0).astype(np.int8) - (values < 0)
-        return Samples(signs.swapaxes(1, 2), clear.swapaxes(1, 2), matrices)
+        return Samples(signs.swapaxes(1, 2), clear.swapaxes(1, 2), usable, matrices)

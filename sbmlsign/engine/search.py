@@ -19,9 +19,11 @@ from sbmlsign.linear.vectors import echelon, transpose
 from sbmlsign.problem import Input, Problem, Signs, Vector
 from sbmlsign.signs import LEANING, STRICT, WEAK, Sign
 
-#: The work of checking one model, in the unit of budgets: one conflict of the SAT solver.
+#: Work is counted in conflicts of the SAT solver. So many are allowed between looks at the clock.
+_STRIDE = 2_000
+#: The work of checking one pattern by LP, in a network of some thirty species.
 ROUND = 50
-_LEAST_SHARE = 10 * ROUND
+_LEAST_SHARE = 50
 _SHORT_ROW = 5
 _SIGN_OF = {(True, False): Sign.UP, (False, True): Sign.DOWN, (False, False): Sign.ZERO}
 
@@ -66,6 +68,9 @@ class Search:
         self._definite = STRICT + WEAK if open_class else STRICT
         self._solver = Solver(name="minisat22")
         self._conflicts = 0
+        self._round = ROUND // 2 + (len(problem.species) + len(problem.rates)) // 2
+        #: The work spent so far on checking patterns, which samples might have spared.
+        self.checking = 0
         self._next = count(1, 2).__next__
         self.species = [self._quantity() for _ in problem.species]
         self.rates = [self._quantity() for _ in problem.rates]
@@ -151,7 +156,7 @@ class Search:
         while True:
             if budget.work <= 0 or budget.late():
                 raise UnsettledError
-            solver.conf_budget(min(budget.work, 100 * ROUND))
+            solver.conf_budget(min(budget.work, _STRIDE))
             answer = solver.solve_limited(assumed)
             conflicts = solver.accum_stats()["conflicts"]
             budget.work -= conflicts - self._conflicts
@@ -159,7 +164,10 @@ class Search:
             if answer is False:
                 return None
             if answer:
-                budget.work -= ROUND
+                if budget.work < self._round:
+                    raise UnsettledError
+                budget.work -= self._round
+                self.checking += self._round
                 model: list[int] = solver.get_model()
                 if all([self._admits(subspace, model) for subspace in self._subspaces]):  # noqa: C419
                     return model

@@ -13,7 +13,7 @@ from flint import fmpq_mat
 
 from sbmlsign.engine.blocks import Blocks
 from sbmlsign.engine.search import Budget, Search
-from sbmlsign.linear.graph import members
+from sbmlsign.linear.graph import bits, members
 from sbmlsign.linear.system import SEED
 from sbmlsign.problem import Input
 from sbmlsign.signs import LEANING
@@ -38,24 +38,23 @@ class Numerators:
         reached = self._blocks.downstream(source)
         held = search.zero(q for j, q in enumerate(search.species) if not reached >> j & 1)
         between = {o: reached & self._upstream[o] for o in outputs}
-        left = [o for o in outputs if not self._in_kernel.get((between[o], o))]
 
-        assumed = search.raised(source) + held
-        while left and (model := search.find_any(assumed, [*map(self._zero, left)], budget)):
-            left = [o for o in left if search.value(model, search.outputs[o])]
-
+        # With no input first: these answers serve every input that reaches the same blocks.
         assumed = search.raised(None) + held
-        unknown = [o for o in left if (between[o], o) not in self._in_kernel]
-        while unknown and (
-            model := search.find_any(assumed, [*map(self._kernel, unknown)], budget)
-        ):
-            moving = sum(1 << j for j, q in enumerate(search.species) if search.value(model, q))
-            for o in unknown:
+        left = [o for o in outputs if (between[o], o) not in self._in_kernel]
+        while left and (model := search.find_any(assumed, [*map(self._kernel, left)], budget)):
+            moving = bits(j for j, q in enumerate(search.species) if search.value(model, q))
+            for o in left:
                 if moving & between[o] and not search.value(model, search.outputs[o]):
                     self._in_kernel[between[o], o] = True
-            unknown = [o for o in unknown if (between[o], o) not in self._in_kernel]
-        self._in_kernel |= {(between[o], o): False for o in unknown}
-        return [o for o in left if not self._in_kernel[between[o], o]]
+            left = [o for o in left if (between[o], o) not in self._in_kernel]
+        self._in_kernel |= {(between[o], o): False for o in left}
+
+        assumed = search.raised(source) + held
+        left = [o for o in outputs if not self._in_kernel[between[o], o]]
+        while left and (model := search.find_any(assumed, [*map(self._zero, left)], budget)):
+            left = [o for o in left if search.value(model, search.outputs[o])]
+        return left
 
     def _zero(self, o: int) -> int:
         """A literal: the output does not move."""

@@ -1,4 +1,4 @@
-"""What samples show of each cell, gathered for as long as more of them pay."""
+"""What samples show of each cell."""
 
 from collections.abc import Sequence
 
@@ -7,60 +7,60 @@ from numpy.typing import NDArray
 
 from sbmlsign.engine.blocks import Blocks
 from sbmlsign.engine.sampling import Sampler, Samples
-from sbmlsign.engine.search import Budget
 from sbmlsign.linear.graph import members
+from sbmlsign.linear.system import SEED
 from sbmlsign.problem import Input
 
 Flags = NDArray[np.bool_]
-_SPREADS = (2.0, 5.0, 8.0, 11.0)
-_MOST_ROUNDS = 40
-#: Floating-point operations in one round, and those that one SAT query is worth.
-_ROUND, _QUERY = 4e7, 4e6
+#: The widest spread of log-magnitudes, and the shares of it that the first samples take.
+_WIDEST, _FIRST = 12.0, np.array([0.05, 0.3, 0.6, 0.15])
+_MOST_SAMPLES = 32
+#: Floating-point operations in a round of samples, and in one unit of the solver's work.
+_ROUND, _OPERATIONS_PER_WORK = 3e7, 1e5
 
 
 class Survey:
-    """Arrays by input and output.
+    """By input and output: ``up`` and ``down`` are signs seen, and ``guess`` the likely one."""
 
-    ``up`` and ``down`` are signs seen; ``guess`` is the likely sign even where none was clear;
-    ``flips`` says that the numerator of Cramer's rule was seen with both signs.
-    """
-
-    def __init__(self, blocks: Blocks, inputs: Sequence[Input], moves: Flags, budget: Budget):
-        self._blocks, self._inputs = blocks, inputs
+    def __init__(self, blocks: Blocks, inputs: Sequence[Input], moves: Flags) -> None:
+        self._blocks, self._inputs, self._moves = blocks, inputs, moves
         self.guess = np.ones(moves.shape, np.int8)
         self.up, self.down, self._plus, self._minus = np.zeros((4, *moves.shape), bool)
         self._between: tuple[NDArray[np.float32], NDArray[np.float32]] | None = None
-        system = blocks.system
-        sampler = Sampler(system, inputs)
-        size = system.size + len(system.problem.rates) + moves.shape[1]
-        chosen = np.flatnonzero(moves.any(axis=1))
-        known = 0
-        for turn in range(_MOST_ROUNDS):
-            if not len(chosen) or budget.late():
-                break
+        self._sampler = Sampler(blocks.system, inputs)
+        self._random = np.random.default_rng(SEED)
+        self._widest = _WIDEST
+        self._work = 0.0
+
+    def keep_up(self, work: int, first: int) -> None:
+        """Sample the inputs from ``first`` on, until that has cost the solver's ``work``.
+
+        So a network that the solver finds easy is hardly sampled, and a hard one is sampled well.
+        """
+        system = self._blocks.system
+        size = system.size + len(system.problem.rates) + self._moves.shape[1]
+        while self._work <= work:
+            open_cells = self._moves & ~(self.up & self.down & self._plus & self._minus)
+            chosen = first + np.flatnonzero(open_cells[first:].any(axis=1))
+            if not len(chosen):
+                return
             cost = 4 * size * system.size * (system.size + len(chosen)) + 100 * size * len(chosen)
-            count = int(min(max(_ROUND // (cost + 1), 1), 64 if turn else 4))
-            spreads = np.resize(np.roll(_SPREADS, -turn), count)
-            samples = sampler.draw(spreads, chosen)
-            if samples is None:
-                continue
-            self._record(samples, chosen, moves[chosen], first=not turn)
-            both = self.up & self.down
-            earlier, known = known, int(both.sum() + self.flips.sum())
-            if (turn or count > 1) and (known - earlier) * _QUERY <= (cost * count if turn else 0):
-                break
-            chosen = np.flatnonzero((moves & ~(both & self.flips)).any(axis=1))
+            count = int(min(max(_ROUND // cost, 1), _MOST_SAMPLES))
+            shares = self._random.random(count) if self._work else _FIRST[:count]
+            if samples := self._sampler.draw(self._widest * shares, chosen):
+                self._record(samples, chosen)
+                # An ill-conditioned network is clear only at narrow spreads.
+                self._widest = min(_WIDEST, self._widest * (0.6 + 0.6 * samples.usable.mean()))
+            self._work += max(cost * len(shares), _ROUND / 3) / _OPERATIONS_PER_WORK
 
-    @property
-    def flips(self) -> Flags:
-        return self._plus & self._minus
+    def flips(self, i: int) -> Flags:
+        """For one input, where the numerator of Cramer's rule was seen with both signs."""
+        return np.logical_and(self._plus[i], self._minus[i])  # type: ignore[no-any-return]
 
-    def _record(
-        self, samples: Samples, chosen: NDArray[np.intp], moves: Flags, first: bool
-    ) -> None:
-        if first:
+    def _record(self, samples: Samples, chosen: NDArray[np.intp]) -> None:
+        if not self._work:
             self.guess[chosen] = np.where(samples.signs[0] < 0, -1, 1)
-        signs = samples.signs * (samples.clear & moves)
+        signs = samples.signs * (samples.clear & self._moves[chosen])
         self.up[chosen] |= (signs > 0).any(axis=0)
         self.down[chosen] |= (signs < 0).any(axis=0)
         if (self.up & self.down).any():

@@ -30,9 +30,8 @@ _NOT_NEGATIVE = (Sign.UP, Sign.NOT_DOWN, Sign.ZERO)
 class Course:
     """``run`` holds at all times; ``late`` holds after the last event, as time grows.
 
-    ``states`` are the species, and any parameter that an event sets from the state. Those that
-    events set are ``kicked``; those that start at zero and cannot be made are ``never_made``, and
-    are gone from both lists of terms.
+    Species that events set are ``kicked``. Those that start at zero and cannot be made are
+    ``never_made``, and are gone from both lists of terms.
     """
 
     def __init__(self, network: Network, knowledge: Knowledge, numeric: Iterable[str]) -> None:
@@ -41,14 +40,9 @@ class Course:
         self.findings = list(plan.findings)
         self.settled_after = plan.end
         self.states = [each.id for each in network.species]
-        self.states += [name for name, value in plan.final.items() if value is None]
         self.kicked = [name for name in self.states if name in plan.causes]
         self._running = {name: running(name) for name in plan.final}
-        self._final = {
-            running(name).value: plan.final[name] or running(name) for name in plan.final
-        }
-        self.states = [self._running[n].value if n in self._running else n for n in self.states]
-        self.kicked = [self._running[n].value if n in self._running else n for n in self.kicked]
+        self._final = {running(name).value: value for name, value in plan.final.items() if value}
         knowledge.assume({s.id: Sign.UP for s in network.species if not self._may_be_negative(s)})
         self.constants = Constants(network, knowledge, numeric)
         self._sign_switched()

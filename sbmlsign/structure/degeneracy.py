@@ -21,7 +21,7 @@ def degeneracy(problem: Problem, remainder: Remainder) -> str | None:
             "pin them. Add a reaction that depends on them, or make one a boundary species"
         )
     for factor, rates in _shared_factors(remainder).items():
-        if len(rates) > 1 and remainder.cone.can_rest(rates):
+        if remainder.cone.can_rest(rates):
             if loose := _loose(_where_zero(problem, factor, rates)):
                 return (
                     f"the steady states are not isolated: {listing(problem.rates[k].id for k in rates)} "
@@ -40,9 +40,13 @@ def _shared_factors(remainder: Remainder) -> dict[Expr, list[int]]:
     knowledge, found = remainder.course.knowledge, dict[Expr, list[int]]()
     for k, column in enumerate(remainder.columns):
         for factor in factors(column.law) if remainder.senses[k] is Sign.AMBIGUOUS else ():
-            if factor.op != "^" and knowledge.prover.sign(factor) is Sign.AMBIGUOUS:
-                found.setdefault(factor, []).append(k)
-    return {f: rates for f, rates in found.items() if not knowledge.is_constant(f)}
+            found.setdefault(factor, []).append(k)
+    return {
+        factor: rates
+        for factor, rates in found.items()
+        if len(rates) > 1 and factor.op != "^" and not knowledge.is_constant(factor)
+        if knowledge.prover.sign(factor) is Sign.AMBIGUOUS
+    }
 
 
 def _where_zero(problem: Problem, factor: Expr, rates: list[int]) -> Problem:

@@ -1,16 +1,16 @@
 """Events that time alone triggers: they fire finitely often and leave other values behind."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import groupby, pairwise
 
 from sbmlsign.algebra.calculus import derivative
 from sbmlsign.algebra.evaluate import value_at
-from sbmlsign.algebra.expr import TIME, ZERO, Expr, Number, number, substitute, walk
+from sbmlsign.algebra.expr import TIME, ZERO, Expr, Number, number, substitute, symbol, walk
 from sbmlsign.algebra.text import show_number
 from sbmlsign.errors import NotApplicableError
 from sbmlsign.findings import Finding, listing
-from sbmlsign.network import Event, Network
+from sbmlsign.network import Event, Network, Species, initial_id
 from sbmlsign.structure.knowledge import Knowledge
 
 _ADVICE = "Remove it, and set what it changes to the values that you want to study"
@@ -72,6 +72,23 @@ def schedule(network: Network, knowledge: Knowledge) -> Schedule:
         )
         plan.findings.append(Finding("event", event.id, message, "assumption"))
     return plan
+
+
+def with_memories(network: Network) -> Network:
+    """A constant that an event sets from the state becomes a variable that only events change."""
+    if not network.events:
+        return network
+    final = schedule(network, Knowledge(network)).final
+    first = {name: symbol(initial_id(name)) for name, value in final.items() if value is None}
+    constants = []
+    for each in network.constants:
+        each = replace(each, definition=each.definition and substitute(each.definition, first))
+        constants.append(
+            replace(each, id=initial_id(each.id), kind="fixed") if each.id in first else each
+        )
+    species = (*network.species, *(Species(name, free=True) for name in first))
+    changed = replace(network, species=species, constants=tuple(constants))
+    return with_memories(changed) if first else network
 
 
 def switching_times(expr: Expr, knowledge: Knowledge) -> list[Number] | None:

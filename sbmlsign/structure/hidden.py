@@ -7,8 +7,9 @@ every steady state degenerate, so β is put in as a number.
 import random
 from collections.abc import Mapping
 from fractions import Fraction
+from math import prod
 
-from sbmlsign.algebra.expr import Expr, Number, factors, is_integer, mul, substitute
+from sbmlsign.algebra.expr import Expr, Number, factors, is_integer, mul, substitute, walk
 from sbmlsign.linear.system import SEED
 from sbmlsign.linear.vectors import null_space, primitive
 from sbmlsign.structure.reduction import Remainder
@@ -36,13 +37,13 @@ def stoichiometric_constants(remainder: Remainder, known_laws: int) -> set[str]:
         inlined[name] = substitute(definition, inlined)
     weights = [[substitute(mul(*fixed), inlined) for fixed, _ in members] for members in shared]
     draw = random.Random(SEED).randrange
-    atoms = dict.fromkeys(_base(p) for row in weights for w in row for p in factors(w))
-    point = {atom: atom.value if atom.op == "num" else draw(2, 2**20) for atom in atoms}
+    atoms = dict.fromkeys(atom for row in weights for weight in row for atom in _atoms(weight))
+    point = {atom: draw(2, 2**20) for atom in atoms}
 
     def rows(values: Mapping[Expr, Number], only: Expr | None = None) -> list[dict[int, int]]:
         result = []
         for members, row in zip(shared, weights, strict=True):
-            if only is None or any(only is _base(p) for w in row for p in factors(w)):
+            if only is None or any(only in _atoms(weight) for weight in row):
                 vector: dict[int, Number] = {}
                 for (_, stoichiometry), weight in zip(members, row, strict=True):
                     value = _value(weight, values)
@@ -55,7 +56,7 @@ def stoichiometric_constants(remainder: Remainder, known_laws: int) -> set[str]:
     laws = null_space(plain + rows(point), place.values()).values()
     found: set[str] = set()
     for atom in atoms if len(laws) > known_laws else ():
-        changed = rows({**point, atom: point[atom] + 1}, atom) if atom.symbols else []
+        changed = rows({**point, atom: point[atom] + 1}, atom)
         if any(sum(x * law.get(j, 0) for j, x in row.items()) for row in changed for law in laws):
             found |= atom.symbols
     if len(laws) > known_laws:
@@ -66,15 +67,20 @@ def stoichiometric_constants(remainder: Remainder, known_laws: int) -> set[str]:
     return {name for name in found if knowledge.values[name]}
 
 
-def _base(part: Expr) -> Expr:
-    return part.args[0] if part.op == "^" and is_integer(part.args[1]) else part
+def _is_arithmetic(expr: Expr) -> bool:
+    small_power = expr.op == "^" and is_integer(expr.args[1]) and abs(expr.args[1].value) < 10
+    return small_power or expr.op in ("+", "*", "num")
 
 
-def _value(weight: Expr, values: Mapping[Expr, Number]) -> Number:
-    result = Fraction(1)
-    for part in factors(weight):
-        base = _base(part)
-        result *= Fraction(values[base]) ** (
-            1 if base is part else max(-9, min(9, part.args[1].value))
-        )
-    return result
+def _atoms(expr: Expr) -> list[Expr]:
+    """The symbols, and the functions that count as symbols of their own."""
+    return [n for n in walk(expr, into=_is_arithmetic) if not _is_arithmetic(n)]
+
+
+def _value(expr: Expr, values: Mapping[Expr, Number]) -> Number:
+    if not _is_arithmetic(expr):
+        return values[expr]
+    args = [_value(arg, values) for arg in expr.args]
+    if expr.op == "^":
+        return Fraction(args[0] or 1) ** int(args[1])
+    return sum(args) if expr.op == "+" else prod(args) if args else expr.value

@@ -13,6 +13,7 @@ from sbmlsign.problem import Problem
 from sbmlsign.structure import checks
 from sbmlsign.structure.course import Course
 from sbmlsign.structure.degeneracy import degeneracy
+from sbmlsign.structure.events import with_memories
 from sbmlsign.structure.hidden import stoichiometric_constants
 from sbmlsign.structure.inputs import Inputs
 from sbmlsign.structure.knowledge import Knowledge
@@ -49,6 +50,7 @@ def _reduced(
         raise NotApplicableError("the model has no species or variable that changes in time")
     species = [Item(each.id, "species", network.names.get(each.id, "")) for each in network.species]
     absent = [species[resolve(text, species, "species")].id for text in request.absent]
+    network = with_memories(network)
     numeric: set[str] = set()
     while True:
         course = Course(network, Knowledge(network, deadline), sorted(numeric))

@@ -174,6 +174,10 @@ class _Reducer:
     def _ways_to_stop(self, column: Column, remainder: Remainder) -> list[list[str]]:
         """For each piece of the rate, the species of which one must be zero."""
         prover = self._course.knowledge.prover
+
+        def may_stop(names: list[str], part: Expr) -> bool:
+            return Limit(dict.fromkeys(names, ZERO), self._sign).may_vanish(part)
+
         parts = pieces(column.law, {})
         if len({LEANING.get(prover.sign(part), 0) for part in parts}) > 1:
             parts = [column.law]
@@ -181,10 +185,19 @@ class _Reducer:
         for part in parts:
             if prover.sign(part) in (Sign.NOT_DOWN, Sign.NOT_UP) and len(parts) > 1:
                 continue
-            read = [n for n in remainder.alive if n in part.symbols and prover.positive(n)]
-            stoppers = [n for n in read if Limit({n: ZERO}, prover.sign).vanishes(part)]
-            ways.append([name for name in stoppers if self._can_die({name})])
+            mortal = [
+                name
+                for name in remainder.alive
+                if name in part.symbols and prover.positive(name) and self._can_die({name})
+            ]
+            # The list must be complete, for a species alone on it is declared absent.
+            options = [name for name in mortal if may_stop([name], part)]
+            rest = [name for name in mortal if name not in options]
+            ways.append(mortal if len(rest) > 1 and may_stop(rest, part) else options)
         return ways
+
+    def _sign(self, expr: Expr) -> Sign:
+        return self._course.knowledge.sign(expr, "a rate that must stop")
 
     def _choose(
         self, remainder: Remainder, choices: list[tuple[Column, list[str]]]

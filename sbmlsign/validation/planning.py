@@ -43,7 +43,7 @@ def probes_of(study: Study, output: Item) -> list[Probe]:
         finding.code == "amounts" and finding.subject == output.id
         for finding in study.table.findings
     )
-    return [Probe(output.id.strip("<>"), in_amounts)]
+    return [Probe(output.id, in_amounts)]
 
 
 def move_of(source: Item) -> Move:

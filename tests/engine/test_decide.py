@@ -133,5 +133,5 @@ def test_a_spent_budget_gives_undecided_and_never_a_guess(monkeypatch):
 def test_sampling_and_sharing_change_no_answer(seed, monkeypatch):
     problem = network(random.Random(seed), [3, 3])
     clever = decide(problem)
-    monkeypatch.setattr("sbmlsign.engine.survey._MOST_ROUNDS", 0)
+    monkeypatch.setattr("sbmlsign.engine.survey.Survey.keep_up", lambda *_: None)
     assert [decide(replace(problem, inputs=(each,)))[0] for each in problem.inputs] == clever

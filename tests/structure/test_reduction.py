@@ -56,6 +56,16 @@ def test_an_enzyme_is_no_candidate_for_dying_out():
     assert analyze(sbml([*OPEN, "S + E -> E + X; k*S*E"])).absent == ("S",)
 
 
+@pytest.mark.parametrize(
+    "factor", ["min(A, K)", "max(A, A2)", "sqrt(A + A2)", "1/(1 + K/(A + A2))"]
+)
+def test_a_rate_that_another_species_stops_does_not_take_its_substrate(factor):
+    dying = ["A <-> A2; A - A2", "A -> B; k*A"]
+    result = analyze(sbml([*dying, f"B -> C; B*{factor}", "C <-> D; C - D"]))
+    assert result.absent == ("A", "A2")
+    assert row(result, "k", "B C") == "? ?"
+
+
 def test_a_choice_is_left_to_the_user():
     text = sbml(["A + B -> C; k*A*B", "C <-> D; f*C - r*D"], {"B": 2})
     refused = analyze(text)
@@ -136,6 +146,7 @@ def test_an_event_that_reads_the_state_passes_on_every_influence():
     text = sbml([*OPEN, "-> Y; memory", "Y -> ; e*Y"], events=[("time > 5", {"memory": "X"})])
     result = analyze(text)
     assert [result.sign(name, "Y") for name in ("d", "e")] == ["?", "-"]
+    assert result.species == ("X", "Y", "memory")
 
 
 @pytest.mark.parametrize(

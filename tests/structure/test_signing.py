@@ -35,8 +35,15 @@ def test_rate_rules_get_the_signs_of_reactions():
     assert row(rules, "a", "E0 E S P") == "- + - +"
 
 
-def test_a_parameter_that_acts_as_a_stoichiometry_is_held():
-    result = analyze(sbml(rates={"x": "r*y - k*x", "y": "beta*(k*x - r*y)"}, values={"beta": 3}))
+@pytest.mark.parametrize(
+    "rates",
+    [
+        {"x": "r*y - k*x", "y": "beta*(k*x - r*y)"},
+        {"x": "r*y*(1 + beta)/beta - k*x/beta", "y": "k*x - r*y*(1 + beta)"},
+    ],
+)
+def test_a_parameter_that_acts_as_a_stoichiometry_is_held(rates):
+    result = analyze(sbml(rates=rates, values={"beta": 3}))
     assert [dict(m.coefficients) for m in result.moieties] == [{"x": 3, "y": 1}]
     assert subjects(result, "held") == ["beta"]
     assert row(result, "k", "x y") == "- +"
