@@ -57,6 +57,4 @@ def start_up() -> None:
         log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
         loaded = {line.rpartition("|")[2].strip() for line in log.splitlines()}
         seconds = min(timed([sys.executable, *arguments]) for _ in range(5))
-        print(
-            f"{label}: {seconds * 1e3:.0f} ms; heavy modules: {sorted(loaded & set(HEAVY)) or 'none'}"
-        )
+        print(f"{label}: {seconds * 1e3:.0f} ms; heavy modules: {sorted(loaded & set(HEAVY))}")

@@ -15,7 +15,7 @@ Reaction = tuple[str, list[str], list[str]]
 
 
 def cascade(cycles: int) -> list[Reaction]:
-    """One-way reactions on 5 * cycles + 1 species; each cycle's product is the next one's kinase."""
+    """One-way reactions on 5 * cycles + 1 species. A cycle's product is the next one's kinase."""
     reactions = []
     for i in range(cycles):
         kinase = f"P{i - 1}" if i else "E"
@@ -78,9 +78,7 @@ def scaling() -> list[tuple[int, float]]:
     logs = np.log(sizes), np.log([seconds for _, seconds in rows])
     whole, upper = (np.polyfit(logs[0][i:], logs[1][i:], 1)[0] for i in (0, 3))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    print(
-        f"time grows as cells^{whole:.2f} (from 101 species, cells^{upper:.2f}); peak {peak:.0f} MiB"
-    )
+    print(f"time grows as cells^{whole:.2f} ({upper:.2f} from 101 species); peak {peak:.0f} MiB")
     return rows
 
 

@@ -87,9 +87,7 @@ def summarise(folder: Path, shared: Path | None) -> None:
     print(dict(statuses.most_common()))
     for (status, cause), count in sorted(causes.items()):
         print(f"{count:5} {status}: {cause}")
-    print(
-        f"mean share of responding cells with a sign: {mean(shares):.3f} ({mean(always):.3f} always)"
-    )
+    print(f"share of responding cells with a sign: {mean(shares):.3f} ({mean(always):.3f} always)")
     for label, count in counts.items():
         print(f"{count:7} {label}")
     if shared:

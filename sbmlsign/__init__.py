@@ -7,8 +7,8 @@
 """
 
 from sbmlsign.api import analyze, check, load
+from sbmlsign.equations import network_from_reactions
 from sbmlsign.errors import NotApplicableError, ReadError, SbmlSignError, UsageError
-from sbmlsign.laws import network_from_reactions
 from sbmlsign.network import Network
 from sbmlsign.result import Result
 from sbmlsign.signs import Sign

@@ -1,4 +1,4 @@
-"""The object that users hold. It only hands its table to the parts that show, explain and check it."""
+"""The object that users hold. It hands its table to the parts that show, explain and check it."""
 
 from __future__ import annotations
 
@@ -190,7 +190,7 @@ class Result:
         return to_frame(self._table)
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
-        """A matplotlib figure, also saved as PNG, SVG or PDF if there is a ``path`` (extra ``plot``)."""
+        """A matplotlib figure, also saved to ``path`` as PNG, SVG or PDF (extra ``plot``)."""
         from sbmlsign.report.figure import plot
 
         return plot(self._table, path)

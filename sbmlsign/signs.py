@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from enum import StrEnum
+from fractions import Fraction
 
 
 class Sign(StrEnum):
@@ -53,7 +54,7 @@ STRICT = (Sign.UP, Sign.DOWN)
 WEAK = (Sign.NOT_DOWN, Sign.NOT_UP)
 
 
-def covering(*values: int) -> Sign:
+def covering(*values: int | Fraction) -> Sign:
     """The narrowest sign that allows the signs of all these numbers."""
     up, down = any(v > 0 for v in values), any(v < 0 for v in values)
     if up == down:

@@ -10,7 +10,7 @@ LAYERS = [
     "errors signs findings version checker",
     "algebra files worker problem table",
     "network linear names",
-    "laws",
+    "equations",
     "sbml structure engine",
     "paper explain report validation",
     "result",

@@ -79,6 +79,8 @@ def _partial(expr: Expr, i: int) -> Expr:
     if op == "^":
         base, exponent = args
         return mul(expr, call("ln", base)) if i else mul(exponent, power(base, exponent - ONE))
+    if op == "eq":
+        return mul(call("spike", args[0]), call("unknown", expr))
     if op == "increasing":
         return call("increasing", number(i + 1), *args)
     return _OUTER[op](args[0]) if op in _OUTER else call("unknown", number(i), expr)

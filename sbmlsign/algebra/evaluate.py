@@ -45,6 +45,8 @@ def _ball(expr: Expr, memo: dict[Expr, Any]) -> Any:
 
 
 def _at(expr: Expr, values: Mapping[str, Number | None]) -> Expr | None:
+    if not expr.symbols:
+        return expr
     known = {name: values.get(name) for name in expr.symbols}
     try:
         return substitute(expr, {k: number(v) for k, v in known.items() if v is not None})

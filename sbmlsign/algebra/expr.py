@@ -34,16 +34,21 @@ class Expr:
     """A node: ``op`` is ``num``, ``sym``, ``+``, ``*``, ``^`` or the name of a function.
 
     ``value`` is the number or the name of a leaf, and ``symbols`` the names that occur below.
-    ``order`` sorts the terms of sums and products alike in every process.
+    ``ops`` has a bit for each op below. ``order`` sorts terms alike in every process.
     """
 
-    __slots__ = ("__weakref__", "args", "depth", "op", "order", "symbols", "value")
+    __slots__ = ("__weakref__", "args", "depth", "op", "ops", "order", "symbols", "value")
     op: str
     args: tuple[Expr, ...]
     value: Any
     symbols: frozenset[str]
+    ops: int
     depth: int
     order: int
+
+    def uses(self, *ops: str) -> bool:
+        """Whether one of these ops occurs anywhere in the expression."""
+        return any(self.ops & _OP_BITS.get(op, 0) for op in ops)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _node, (self.op, self.args, self.value)
@@ -60,6 +65,7 @@ class Expr:
 
 _NODES: WeakValueDictionary[tuple[Any, ...], Expr] = WeakValueDictionary()
 _NO_SYMBOLS: frozenset[str] = frozenset()
+_OP_BITS: dict[str, int] = {}
 _by_order = attrgetter("order")
 
 
@@ -69,7 +75,10 @@ def _node(op: str, args: tuple[Expr, ...], value: Any = None) -> Expr:
     if node is None:
         node = Expr()
         node.op, node.args, node.value = key
+        node.ops = _OP_BITS.setdefault(op, 1 << len(_OP_BITS))
         if args:
+            for arg in args:
+                node.ops |= arg.ops
             node.symbols = _NO_SYMBOLS.union(*[arg.symbols for arg in args])
             node.depth = 1 + max([arg.depth for arg in args])
             node.order = hash((crc32(op.encode()), *[arg.order for arg in args]))

@@ -1,10 +1,23 @@
-"""The functions of MathML, written with the few that expressions know."""
+"""The functions of models, written with the few that expressions know."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import reduce
 from itertools import pairwise
 
-from sbmlsign.algebra.expr import HALF, MINUS_ONE, ONE, ZERO, Expr, add, call, mul, number, power
+from sbmlsign.algebra.expr import (
+    HALF,
+    MINUS_ONE,
+    ONE,
+    ZERO,
+    Expr,
+    add,
+    call,
+    mul,
+    number,
+    power,
+    rewrite,
+    symbol,
+)
 
 _TWO = number(2)
 TRUTHS = ("gt", "eq", "and", "or", "not")
@@ -128,3 +141,24 @@ def apply(name: str, args: list[Expr]) -> Expr | None:
     if len(args) == 2 and name == "minus":
         return args[0] - args[1]
     return _BINARY[name](*args) if len(args) == 2 and name in _BINARY else None
+
+
+def unknown_law(
+    constants: Sequence[str], sides: Sequence[Sequence[str]], modifiers: Sequence[str] = ()
+) -> Expr:
+    """The paper's axioms: a rate that rises with the first side, less one for a second side."""
+    ways: list[Expr] = []
+    for constant, side in zip(constants, sides, strict=True):
+        way = call("increasing", symbol(constant), *map(symbol, dict.fromkeys(side)))
+        if modifiers:
+            effect = call("unknown", number(len(ways)), *map(symbol, modifiers))
+            way = mul(way, call("exp", effect))
+        ways.append(way)
+    return ways[0] - ways[1] if len(ways) == 2 else ways[0]
+
+
+def undelayed(expr: Expr) -> Expr:
+    """The expression at a constant history, where a delayed value is the present one."""
+    if not expr.uses("delay"):
+        return expr
+    return rewrite(expr, lambda node: undelayed(node.args[0]) if node.op == "delay" else None, {})

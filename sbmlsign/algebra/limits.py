@@ -22,6 +22,7 @@ from sbmlsign.algebra.expr import (
     power,
     rebuild,
     rewrite,
+    substitute,
     walk,
 )
 from sbmlsign.signs import LEANING, STRICT, Sign
@@ -47,6 +48,13 @@ class Limit:
         if result is None or (result in _ENDLESS and result is not expr):
             raise NoLimitError
         return result
+
+    def reached(self, expr: Expr) -> Expr:
+        """For symbols that are at their targets, not just near. Raises UndefinedError."""
+        try:
+            return self(expr)
+        except NoLimitError:
+            return substitute(expr, self._targets)
 
     def vanishes(self, expr: Expr) -> bool:
         return self._of(expr) is ZERO

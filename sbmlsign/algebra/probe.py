@@ -117,7 +117,7 @@ class Probe:
         start = crc32(ascii(name).encode()) % (len(_RANDOM) - 2 * _POINTS)
         sizes, turns = _RANDOM[start : start + 2 * _POINTS].reshape(2, _POINTS)
         turn = LEANING.get(self._signs.get(name, Sign.AMBIGUOUS)) or np.sign(turns)
-        return np.exp(sizes * _SPREAD) * turn  # type: ignore[no-any-return]
+        return np.exp(sizes * _SPREAD) * turn
 
 
 def _constant(value: Number) -> Floats:

@@ -126,7 +126,8 @@ def _spell(expr: Expr, memo: dict[Expr, str]) -> str:
     if op not in ("*", "^"):
         return f"{op}({', '.join(_show(arg, memo) for arg in expr.args)})"
     weight, rest = coefficient(expr)
-    above, below = [], []
+    above: list[str] = []
+    below: list[str] = []
     for part in factors(rest):
         inverted = part.op == "^" and part.args[1].op == "num" and part.args[1].value < 0
         part = power(part.args[0], -part.args[1]) if inverted else part
@@ -137,5 +138,5 @@ def _spell(expr: Expr, memo: dict[Expr, str]) -> str:
         (below if inverted else above).append(text)
     above.sort(key=lambda text: (text[0] == "(", not text[0].islower(), text))
     if abs(weight) != 1 or not above:
-        above.insert(0, show_number(abs(weight)))
+        above.insert(0, show_number(-weight if weight < 0 else weight))
     return "-" * (weight < 0) + "/".join(["*".join(above), *sorted(below)])

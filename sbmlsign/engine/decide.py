@@ -197,7 +197,7 @@ class _Decision:
 
 
 def _has_weak_entries(problem: Problem) -> bool:
-    entries = [each.depends for each in (*problem.rates, *problem.outputs)]
+    entries = [each.depends for each in problem.rates] + [each.depends for each in problem.outputs]
     entries += [signs for each in problem.inputs for signs in (each.rates, each.outputs)]
     shifts = [shift.sign for each in problem.inputs for shift in each.shifts]
     return any(

@@ -55,7 +55,7 @@ class Survey:
 
     def flips(self, i: int) -> Flags:
         """For one input, where the numerator of Cramer's rule was seen with both signs."""
-        return np.logical_and(self._plus[i], self._minus[i])  # type: ignore[no-any-return]
+        return np.logical_and(self._plus[i], self._minus[i])
 
     def _record(self, samples: Samples, chosen: NDArray[np.intp]) -> None:
         if not self._work:

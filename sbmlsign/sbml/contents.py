@@ -36,7 +36,7 @@ class ReactionElement:
 
 @dataclass
 class Elements:
-    """``values`` has compartments, parameters and named stoichiometries; ``kinds`` tells them apart."""
+    """``values`` has compartments, parameters and named stoichiometries; ``kinds`` says which."""
 
     reader: MathReader
     species: dict[str, SpeciesElement] = field(default_factory=dict)

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from sbmlsign.algebra.evaluate import value_at
-from sbmlsign.algebra.expr import ONE, TIME, ZERO, Expr, Number, mul, rewrite, substitute, symbol
+from sbmlsign.algebra.expr import ONE, TIME, ZERO, Expr, Number, mul, substitute, symbol
+from sbmlsign.algebra.functions import undelayed
 from sbmlsign.errors import NotApplicableError
 from sbmlsign.findings import Finding, listing
 from sbmlsign.network import Constant, Event, Network, Reaction, Species, initial_id
@@ -93,7 +94,7 @@ def _constants(scope: Scope) -> dict[str, Constant]:
             first = initial_id(f"size of {name}")
             formulas[first], kinds[first] = substitute(scope.size(name), at_start, memo), "fixed"
         key = initial_id(name) if name in states else name
-        formulas[key] = formula and _undelayed(substitute(formula, at_start, memo))
+        formulas[key] = formula and undelayed(substitute(formula, at_start, memo))
         kinds[key] = "initial" if name in states else _INPUT_KINDS.get(model.kinds[name], "fixed")
     derived = {key: f.symbols for key, f in formulas.items() if f and f.symbols}
     order = [key for key in formulas if key not in derived] + in_order(
@@ -103,18 +104,10 @@ def _constants(scope: Scope) -> dict[str, Constant]:
     constants = {}
     for key in order:
         formula = formulas[key]
-        values[key] = formula and (
-            formula.value if formula.op == "num" else value_at(formula, values)
-        )
+        values[key] = value_at(formula, values) if formula else None
         defined = formula and (formula.symbols or values[key] is None) and formula.op != "nan"
         constants[key] = Constant(key, values[key], kinds[key], formula if defined else None)
     return constants
-
-
-def _undelayed(expr: Expr) -> Expr:
-    if not expr.args:
-        return expr
-    return rewrite(expr, lambda node: _undelayed(node.args[0]) if node.op == "delay" else None, {})
 
 
 class _Stoichiometries:
@@ -139,7 +132,7 @@ class _Stoichiometries:
 
     def _number(self, weight: Expr, species: str, reaction: str) -> Number:
         if weight.op == "num":
-            return weight.value  # type: ignore[no-any-return]
+            return weight.value
         where = f"the stoichiometry of {species} in {reaction}"
         weight = self._scope.inlined(weight, where)
         if not weight.symbols <= self._constants.keys() - self._scope.switched:

@@ -34,7 +34,7 @@ from sbmlsign.errors import NotApplicableError, ReadError
 from sbmlsign.findings import listing
 
 #: Nodes that the expansion of functions, or of rules, may make in one model.
-MAX_EXPANSION = 500_000
+MAX_EXPANSION = 200_000
 RATE_OF = "rate of "
 
 _NAMESPACE = len("{http://www.w3.org/1998/Math/MathML}")

@@ -1,9 +1,9 @@
 """What each id of a model means in a formula: a state variable, a constant, or another formula."""
 
 from sbmlsign.algebra.expr import ONE, TIME, ZERO, Expr, add, mul, symbol
+from sbmlsign.algebra.functions import unknown_law
 from sbmlsign.errors import NotApplicableError, ReadError
 from sbmlsign.findings import listing
-from sbmlsign.laws import unknown_law
 from sbmlsign.network import initial_id
 from sbmlsign.sbml.contents import Elements
 from sbmlsign.sbml.mathml import RATE_OF, in_order

@@ -1,10 +1,11 @@
 """Constants that cannot be treated as free symbols: zeros, switches and coincidences."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from sbmlsign.algebra.calculus import derivative
 from sbmlsign.algebra.evaluate import sign_at, value_at
 from sbmlsign.algebra.expr import (
+    INFINITY,
     ONE,
     ZERO,
     Expr,
@@ -14,13 +15,14 @@ from sbmlsign.algebra.expr import (
     number,
     rewrite,
     substitute,
-    symbol,
 )
-from sbmlsign.algebra.limits import Limit, NoLimitError
+from sbmlsign.algebra.limits import Limit
 from sbmlsign.findings import Finding, listing
 from sbmlsign.network import Network
 from sbmlsign.signs import STRICT, Sign
 from sbmlsign.structure.knowledge import Knowledge
+
+_SWITCHES = ("gt", "eq", "floor")
 
 
 class Constants:
@@ -38,12 +40,14 @@ class Constants:
         self.frozen: dict[str, None] = {}
         self._numbers = {name: number(knowledge.values[name] or 0) for name in numeric}
         self._zeros = dict.fromkeys(self.zero, ZERO)
-        self._vanishing = Limit(self._zeros, lambda expr: knowledge.prover.sign(expr))
+        endless = {name: each for name, each in self.definitions.items() if each is INFINITY}
+        self._extreme = Limit(self._zeros | endless, lambda expr: knowledge.prover.sign(expr))
+        self._checked: dict[Expr, Expr] = {}
         self._folded: dict[Expr, Expr] = {}
-        self.freeze(self._numbers)
+        self.freeze([*self._numbers, *endless])
         for name, definition in self.definitions.items():
             # The symbol is signed by its value, which may rest on the values that define it.
-            folded = self._without_zeros(definition, name, strict=False)
+            folded = self._without_zeros(definition)
             if name in self._zeros:
                 self.freeze(folded.symbols)
             elif knowledge.values[name] and not name.startswith("init:"):
@@ -57,12 +61,17 @@ class Constants:
 
     def fold(self, expr: Expr, subject: str) -> Expr:
         if expr not in self._folded:
-            folded = rewrite(expr, lambda node: self._switch(node, subject), {})
-            folded = substitute(self._without_zeros(folded, subject), self._numbers)
-            cancelled: set[str] = set()
-            result = rewrite(folded, lambda node: self._coincidence(node, cancelled), {})
-            self.freeze(cancelled)
-            self._folded[expr] = result
+            folded = expr
+            try:
+                if folded.uses(*_SWITCHES):
+                    folded = rewrite(folded, lambda node: self._switch(node, subject), {})
+                folded = substitute(self._extreme.reached(folded), self._numbers)
+                if folded.depth > 1 or folded.op not in ("*", "increasing"):
+                    folded = rewrite(folded, self._coincidence, self._checked)
+            except UndefinedError:
+                zeros = listing(sorted(expr.symbols & self._zeros.keys())) or "its parameters"
+                raise UndefinedError(f"{subject} divides by zero, through {zeros}") from None
+            self._folded[expr] = folded
         return self._folded[expr]
 
     def moved_by(self) -> dict[str, dict[str, Expr]]:
@@ -72,7 +81,7 @@ class Constants:
             if name in self._zeros:
                 continue
             parts: dict[str, list[Expr]] = {}
-            folded = self._without_zeros(definition, name, strict=False)
+            folded = self._without_zeros(definition)
             for used in sorted(folded.symbols):
                 outer = derivative(folded, used)
                 for root, inner in {used: ONE, **slopes.get(used, {})}.items():
@@ -90,50 +99,45 @@ class Constants:
             return False
         definition = self.definitions.get(initial, ZERO)
         empty = [s for s in definition.symbols if s.startswith("init:") and self.starts_at_zero(s)]
-        rest = self._without_zeros(definition, initial, strict=False)
+        rest = self._without_zeros(definition)
         return Limit(dict.fromkeys(empty, ZERO), self._knowledge.prover.sign).vanishes(rest)
 
-    def findings(self) -> list[Finding]:
+    def findings(self, switched: Container[str]) -> list[Finding]:
         findings = []
-        if self.zero:
-            message = f"zero in the model, so kept at zero and no inputs: {listing(self.zero)}"
-            findings.append(Finding("zero-constant", ", ".join(self.zero), message, "assumption"))
+        if zero := [name for name in self.zero if name not in switched]:
+            message = f"zero in the model, so kept at zero and no inputs: {listing(zero)}"
+            findings.append(Finding("zero-constant", ", ".join(zero), message, "assumption"))
         if self.frozen:
             message = (
-                "held at the model's values and no inputs, since they sit on a switch, cancel "
+                "held at the model's values and no inputs, since they sit on a switch, are infinite, cancel "
                 f"exactly or act as stoichiometries: {listing(self.frozen)}"
             )
             findings.append(Finding("held", ", ".join(self.frozen), message, "assumption"))
         return findings
 
-    def _without_zeros(self, expr: Expr, subject: str, strict: bool = True) -> Expr:
+    def _without_zeros(self, expr: Expr) -> Expr:
+        """As far as that gives a value."""
         try:
-            return self._vanishing(expr)
-        except NoLimitError:
-            try:
-                return substitute(expr, self._zeros)
-            except UndefinedError:
-                if not strict:
-                    return expr
-                names = listing(sorted(expr.symbols & self._zeros.keys()))
-                raise UndefinedError(f"{subject} divides by zero, through {names}") from None
+            return self._extreme.reached(expr)
+        except UndefinedError:
+            return expr
 
     def _switch(self, node: Expr, subject: str) -> Expr | None:
         knowledge = self._knowledge
-        if node.op not in ("gt", "eq", "floor") or not knowledge.is_constant(node):
+        if node.op not in _SWITCHES or not knowledge.is_constant(node):
             return None if node.args else node
         value = value_at(node, knowledge.values)
         if value is None:
             return None
         level = node.args[0] - number(value) if node.op == "floor" else node.args[0]
-        level = self._without_zeros(level, subject, strict=False)
+        level = self._without_zeros(level)
         if sign_at(level, knowledge.values) not in STRICT:
             self.freeze(level.symbols)
         elif node.op == "floor" or knowledge.prover.sign(level) not in STRICT:
             knowledge.hold(subject, level.symbols)
         return number(value)
 
-    def _coincidence(self, node: Expr, cancelled: set[str]) -> Expr | None:
+    def _coincidence(self, node: Expr) -> Expr | None:
         knowledge = self._knowledge
         if not node.args:
             return node
@@ -143,10 +147,5 @@ class Constants:
             return node
         if node.op in ("*", "^"):
             return None
-        cancelled |= node.symbols
+        self.freeze(node.symbols)
         return ZERO
-
-
-def running(name: str) -> Expr:
-    """The value, at an unknown time, of a constant that events change."""
-    return symbol(f"<{name}>")

@@ -9,18 +9,18 @@ from sbmlsign.algebra.expr import (
     Expr,
     UndefinedError,
     add,
-    rewrite,
     scaled,
     substitute,
     walk,
 )
+from sbmlsign.algebra.functions import undelayed
 from sbmlsign.algebra.limits import Limit, NoLimitError
 from sbmlsign.errors import NotApplicableError
 from sbmlsign.findings import Finding, listing
 from sbmlsign.network import Network, Species, initial_id
 from sbmlsign.signs import EITHER, Sign, covering
-from sbmlsign.structure.constants import Constants, running
-from sbmlsign.structure.events import schedule, switching_times
+from sbmlsign.structure.constants import Constants
+from sbmlsign.structure.events import running, schedule, switching_times
 from sbmlsign.structure.knowledge import Knowledge
 from sbmlsign.structure.terms import Term, recombine, with_laws
 
@@ -56,7 +56,7 @@ class Course:
         terms = recombine(terms)
         self.never_made = dict.fromkeys(self._never_made(terms), ZERO)
         self.run = with_laws(terms, lambda term: self._unmade(term.law, term.label))
-        self.delayed = any(node.op == "delay" for node in walk(*[term.law for term in self.run]))
+        self.delayed = any(term.law.uses("delay") for term in self.run)
         self.late = with_laws(self.run, self._late_law)
         self._note_time()
 
@@ -69,7 +69,7 @@ class Course:
         expr = substitute(expr, self._final) if self._final else expr
         if self._final:
             expr = self.constants.fold(expr, subject)
-        expr = _undelayed(expr)
+        expr = undelayed(expr)
         if TIME.value in expr.symbols:
             late = Limit({TIME.value: INFINITY}, lambda part: self.knowledge.sign(part, subject))
             expr = self.constants.fold(late(expr), subject)
@@ -147,13 +147,10 @@ class Course:
 
     def _unmade(self, expr: Expr, subject: str) -> Expr:
         try:
-            return Limit(self.never_made, self.knowledge.prover.sign)(expr)
-        except NoLimitError:
-            try:
-                return substitute(expr, self.never_made)
-            except UndefinedError:
-                names = listing(sorted(expr.symbols & self.never_made.keys()))
-                raise UndefinedError(f"{subject} divides by zero: {names} is never made") from None
+            return Limit(self.never_made, self.knowledge.prover.sign).reached(expr)
+        except UndefinedError:
+            names = listing(sorted(expr.symbols & self.never_made.keys()))
+            raise UndefinedError(f"{subject} divides by zero: {names} is never made") from None
 
     def _late_law(self, term: Term) -> Expr:
         try:
@@ -164,7 +161,7 @@ class Course:
                 "be found (it is periodic, or grows). Replace the forcing by a constant",
                 "no-steady-state",
             ) from None
-        if any(node.op in ("nan", "inf") for node in walk(law)):
+        if law.uses("nan", "inf"):
             raise NotApplicableError(f"the rate of {listing(term.origins)} is not a finite number")
         return law
 
@@ -173,7 +170,7 @@ class Course:
         for node in walk(*[term.law for term in timed]):
             if node.op in ("gt", "eq"):
                 times = switching_times(node, self.knowledge) or ()
-                self.settled_after = max(self.settled_after, 0, *times)
+                self.settled_after = max([self.settled_after, *times])
         if names := list(dict.fromkeys(name for term in timed for name in term.origins)):
             message = f"taken at their limits for large time: the rates of {listing(names)}"
             self.findings.append(Finding("late-time", ", ".join(names), message, "assumption"))
@@ -183,7 +180,3 @@ class Course:
                 "no sign is claimed for stable steady states alone"
             )
             self.findings.append(Finding("delay", self.network.id, message, "assumption"))
-
-
-def _undelayed(expr: Expr) -> Expr:
-    return rewrite(expr, lambda node: _undelayed(node.args[0]) if node.op == "delay" else None, {})

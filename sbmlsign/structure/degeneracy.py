@@ -21,13 +21,14 @@ def degeneracy(problem: Problem, remainder: Remainder) -> str | None:
             "pin them. Add a reaction that depends on them, or make one a boundary species"
         )
     for factor, rates in _shared_factors(remainder).items():
-        if remainder.cone.can_rest(rates):
-            if loose := _loose(_where_zero(problem, factor, rates)):
-                return (
-                    f"the steady states are not isolated: {listing(problem.rates[k].id for k in rates)} "
-                    f"all stop wherever {show(factor)} is zero, and {loose} can shift along that "
-                    "surface. Add a reaction that does not stop there"
-                )
+        if remainder.cone.can_rest(rates) and (
+            loose := _loose(_where_zero(problem, factor, rates))
+        ):
+            names = listing(problem.rates[k].id for k in rates)
+            return (
+                f"the steady states are not isolated: {names} all stop wherever {show(factor)} is "
+                f"zero, and {loose} can shift along that surface. Add a reaction that goes on there"
+            )
     return None
 
 

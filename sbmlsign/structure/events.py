@@ -137,3 +137,8 @@ def _firing_times(event: Event, changing: set[str], knowledge: Knowledge) -> lis
                 fired.append(mark + delay)
             was = bool(state)
     return fired
+
+
+def running(name: str) -> Expr:
+    """The value, at an unknown time, of a constant that events change."""
+    return symbol(f"<{name}>")

@@ -40,6 +40,10 @@ class Inputs:
         moved_by = course.constants.moved_by()
         for name in map(initial_id, course.never_made):
             barred[name] = "belongs to a species that is never made; give it an amount in the model"
+        unmade = set(map(initial_id, course.never_made))
+        for name, moved in moved_by.items():
+            if name.startswith("init:") and not unmade.isdisjoint(moved):
+                barred[name] = "would give an amount to a species that is never made"
         for each in course.network.constants:
             if each.kind == "fixed":
                 barred[each.id] = "is held at its value"

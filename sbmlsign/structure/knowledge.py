@@ -29,6 +29,8 @@ class Knowledge:
                 self.signs[each.id] = Sign.NOT_DOWN if each.kind == "initial" else Sign.UP
             elif each.definition is None:
                 self.signs[each.id] = Sign.UP
+            else:
+                self.signs[each.id] = Prover(self.signs).sign(each.definition)
         self._valued = {name: value for name, value in self.values.items() if value is not None}
         self._deadline = deadline
         self.held: dict[str, set[str]] = {}

@@ -95,6 +95,7 @@ def _vertex(equations: list[Law], functional: Law, size: int) -> Law | None:
             support = {j for j in range(size) if point[j] > _SUPPORT * point[:size].max()}
             inside = [{j: x for j, x in row.items() if j in support} for row in equations]
             for law in null_space(inside, sorted(support)).values():
-                if min(law.values()) > 0 and sum(x * functional.get(j, 0) for j, x in law.items()):
+                level = sum(x * functional.get(j, 0) for j, x in law.items())
+                if level and min(law.values()) > 0:
                     return law
     return None

@@ -71,8 +71,9 @@ def _study(
     course, kept = remainder.course, remainder.kept
     violations = [each for each in findings if each.code in checks.OUTSIDE_THE_PAPER]
     if request.strict and violations:
+        faults = listing((each.message for each in violations), 2)
         raise NotApplicableError(
-            f"the model is outside the paper's assumptions: {listing((v.message for v in violations), 2)}. "
+            f"the model is outside the paper's assumptions: {faults}. "
             "Without --strict the general engine takes it"
         )
     readouts = Readouts(remainder, request)
@@ -98,7 +99,7 @@ def _study(
         outputs += [Item(flux.id, "flux", network.names.get(flux.id, "")) for flux in fluxes]
         laws = dict(zip((rate.id for rate in signed.rates), signed.laws, strict=True)) | laws
     _refuse_oversized(problem, len(outputs))
-    findings += [*course.constants.findings(), *course.knowledge.findings()]
+    findings += [*course.constants.findings(course.schedule.final), *course.knowledge.findings()]
     gone = remainder.dying.keys() | course.never_made.keys()
     table = SignTable(
         network.id,

@@ -1,6 +1,6 @@
 """The signed rates of a problem: what each column, or each term, depends on at a steady state."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
@@ -48,7 +48,7 @@ def separate_rates(remainder: Remainder, wanted: set[str]) -> tuple[SignedRates,
             columns += merge([term], kept)
             fluxes.append(partial(flux, k, index))
     readable = kept | knowledge.values.keys()
-    lost = set()
+    lost: set[str] = set()
     for term in remainder.terms:
         if kept.isdisjoint(term.column) and term.law.symbols <= readable:
             columns.append(Column({}, [(1, term)]))
@@ -68,7 +68,10 @@ def separate_rates(remainder: Remainder, wanted: set[str]) -> tuple[SignedRates,
 
 
 def _signed(
-    remainder: Remainder, columns: list[Column], fluxes: list[Callable[[], Sign]], wanted: set[str]
+    remainder: Remainder,
+    columns: list[Column],
+    fluxes: Sequence[Callable[[], Sign]],
+    wanted: set[str],
 ) -> SignedRates:
     knowledge = remainder.course.knowledge
     place = {name: j for j, name in enumerate(remainder.kept)}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from sbmlsign.algebra.expr import Expr, Number, coefficient, substitute, summands, symbol, walk
+from sbmlsign.algebra.expr import Expr, Number, coefficient, substitute, summands, symbol
 from sbmlsign.algebra.limits import NoLimitError
 from sbmlsign.algebra.text import parse
 from sbmlsign.errors import NotApplicableError, UsageError
@@ -64,7 +64,7 @@ class Readouts:
     @cached_property
     def _vocabulary(self) -> list[Item]:
         network = self._network
-        ids = [each.id for each in (*network.species, *network.constants)]
+        ids = [each.id for each in network.species] + [each.id for each in network.constants]
         ids = list(dict.fromkeys([*ids, *network.rules, *network.definitions]))
         usable = [name for name in ids if not name.startswith("init:") and "<" not in name]
         return [Item(name, "", network.names.get(name, "")) for name in usable]
@@ -94,7 +94,7 @@ class Readouts:
             late = course.constants.fold(self._remainder.at_zero(late), subject)
         except NoLimitError:
             late = None
-        if late is None or any(node.op in ("nan", "inf") for node in walk(late)):
+        if late is None or late.uses("nan", "inf"):
             raise UsageError(f"{subject} has no value at the steady state")
         if aside := sorted(late.symbols.difference(self._place, course.knowledge.values)):
             raise UsageError(f"{subject} uses {listing(aside)}, which is set aside")

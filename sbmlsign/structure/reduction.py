@@ -144,7 +144,7 @@ class _Reducer:
         self._drains: dict[frozenset[str], bool] = {}
 
     def settle(self, remainder: Remainder, choose: bool) -> Remainder:
-        """Take out species until all one-way rates can run or, unless ``choose``, until a choice."""
+        """Take out species until every rate can run or, unless ``choose``, until a choice."""
         while stopped := remainder.cone.stopped():
             forced: dict[str, str] = {}
             choices = []
@@ -179,7 +179,7 @@ class _Reducer:
             return Limit(dict.fromkeys(names, ZERO), self._sign).may_vanish(part)
 
         parts = pieces(column.law, {})
-        if len({LEANING.get(prover.sign(part), 0) for part in parts}) > 1:
+        if {LEANING.get(prover.sign(part)) for part in parts} not in ({1}, {-1}):
             parts = [column.law]
         ways = []
         for part in parts:

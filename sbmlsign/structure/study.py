@@ -19,9 +19,9 @@ class Study:
 
     ``totals`` gives each fixed total as weights of initial amounts, species that die out included.
     ``observed`` is each observed output in the model's own ids. ``held`` names the constants whose
-    own values the claims rely on, ``positive`` the species taken to be positive, and
-    ``settled_after`` is the time of the last event or switch. ``violations`` are the ways in which the model leaves the
-    paper's assumptions, and ``laws`` is the text of each rate's law, by the rate's id.
+    own values the claims rely on, and ``positive`` the species taken to be positive.
+    ``settled_after`` is the time of the last event or switch. ``violations`` are the ways in which
+    the model leaves the paper's assumptions. ``laws`` is the text of each rate's law, by its id.
     """
 
     table: SignTable

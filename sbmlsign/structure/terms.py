@@ -61,7 +61,7 @@ def pieces(expr: Expr, memo: dict[Expr, list[Expr]]) -> list[Expr]:
 
 
 def direction(vector: Mapping[K, Number]) -> tuple[Number, dict[K, int]]:
-    """A scale and a primitive vector whose product is ``vector``, the same for all its multiples."""
+    """``vector`` as a scale times a primitive vector, which all its multiples share."""
     unit = primitive(vector)
     first = min(unit)  # type: ignore[type-var]
     if unit[first] < 0:

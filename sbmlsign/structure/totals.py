@@ -17,10 +17,13 @@ from sbmlsign.network import initial_id
 from sbmlsign.problem import Law, Shift, Vector
 from sbmlsign.signs import PLUS, Sign
 from sbmlsign.structure.columns import merge
-from sbmlsign.structure.constants import running
+from sbmlsign.structure.events import running
 from sbmlsign.structure.moieties import conservation_laws
 from sbmlsign.structure.reduction import Remainder
 from sbmlsign.structure.terms import direction
+
+#: The sign of the shift along each direction, which is a sorted tuple of (law, weight).
+_Shifts = dict[tuple[tuple[int, int], ...], Sign]
 
 
 class Totals:
@@ -70,7 +73,7 @@ class Totals:
 
     def of_total(self, index: int) -> tuple[Shift, ...]:
         """The shifts when one fixed total rises."""
-        shifts = {((index, 1),): Sign.UP}
+        shifts: _Shifts = {((index, 1),): Sign.UP}
         if self._transient:
             group = next(each for each in self._groups if index in each)
             self._add_transient(shifts, [initial_id(n) for i in group for n in self.whole[i]])
@@ -78,7 +81,7 @@ class Totals:
 
     def of_constant(self, name: str, moved: Mapping[str, Expr]) -> tuple[Shift, ...]:
         """The shifts when a constant rises; ``moved`` has the derivatives of all that it moves."""
-        shifts: dict[tuple[tuple[int, int], ...], Sign] = {}
+        shifts: _Shifts = {}
         starts = {
             species: slope
             for each, slope in moved.items()
@@ -164,9 +167,7 @@ class Totals:
             reaching[index] = sources | {name for name in nodes if mask >> place[name] & 1}
         return reaching
 
-    def _add_transient(
-        self, shifts: dict[tuple[tuple[int, int], ...], Sign], names: list[str]
-    ) -> None:
+    def _add_transient(self, shifts: _Shifts, names: list[str]) -> None:
         for index, reaching in self._transient.items():
             if not reaching.isdisjoint(names):
                 _add(shifts, {index: 1}, Sign.AMBIGUOUS)
@@ -176,12 +177,12 @@ def _name(kind: str, species: list[str]) -> str:
     return f"{kind}:" + "+".join(species[:3]) + "+..." * (len(species) > 3)
 
 
-def _add(shifts: dict[tuple[tuple[int, int], ...], Sign], vector: Vector, sign: Sign) -> None:
+def _add(shifts: _Shifts, vector: Vector, sign: Sign) -> None:
     if any(vector.values()):
         scale, unit = direction(vector)
         key = tuple(sorted(unit.items()))
         shifts[key] = PLUS[shifts.get(key, Sign.ZERO), sign if scale > 0 else -sign]
 
 
-def _as_shifts(shifts: Mapping[tuple[tuple[int, int], ...], Sign]) -> tuple[Shift, ...]:
+def _as_shifts(shifts: _Shifts) -> tuple[Shift, ...]:
     return tuple(Shift(dict(key), sign) for key, sign in shifts.items() if sign is not Sign.ZERO)

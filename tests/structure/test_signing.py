@@ -77,6 +77,11 @@ def test_parameters_keep_the_sign_of_their_value():
         analyze(texts[-1], perturb="n")
 
 
+def test_an_infinite_constant_is_taken_at_its_limit():
+    result = analyze(sbml([*OPEN, "-> Y; v/(1 + X/K)", "Y -> ; Y"], {"K": float("inf")}))
+    assert (row(result, "s", "X Y"), subjects(result, "held")) == ("+ 0", ["K"])
+
+
 def test_parameters_that_cancel_exactly_are_no_inputs():
     result = analyze(sbml([*OPEN, "-> Y; (a - b)*X", "Y -> ; Y"]))
     assert (result.absent, subjects(result, "held")) == (("Y",), ["a, b"])
@@ -91,6 +96,7 @@ def test_parameters_that_cancel_exactly_are_no_inputs():
         ("piecewise(2, X > K, 1)", "0+"),
         ("piecewise(X, X > K, K)", "0+"),
         ("piecewise(X, X > K, 2*X)", "?"),
+        ("piecewise(0, X == 0, X/(K + X))", "+"),
         ("X/(K + X + X^2)", "?"),
     ],
 )

@@ -1,10 +1,11 @@
-"""Networks written in code, and the law of a reaction of which only the paper's axioms are known."""
+"""Networks written in code, as chemical equations."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
-from sbmlsign.algebra.expr import Expr, Number, call, mul, number, symbol
+from sbmlsign.algebra.expr import Number, number, symbol
+from sbmlsign.algebra.functions import unknown_law
 from sbmlsign.algebra.text import parse
 from sbmlsign.errors import UsageError
 from sbmlsign.network import Constant, Network, Reaction, Species, initial_id
@@ -13,24 +14,10 @@ _ARROW = re.compile(r"(<->|<=>|⇄|->|→)")
 _TERM = re.compile(r"([0-9]{1,9}(?:\.[0-9]{1,9})?)?\s*\*?\s*([^\W\d]\w*)")
 
 
-def unknown_law(
-    constants: Sequence[str], sides: Sequence[Sequence[str]], modifiers: Sequence[str] = ()
-) -> Expr:
-    """A rate that rises with the first side, less one that rises with the second, if there is one."""
-    ways = []
-    for constant, side in zip(constants, sides, strict=True):
-        way = call("increasing", symbol(constant), *map(symbol, dict.fromkeys(side)))
-        if modifiers:
-            effect = call("unknown", number(len(ways)), *map(symbol, modifiers))
-            way = mul(way, call("exp", effect))
-        ways.append(way)
-    return ways[0] - ways[1] if len(ways) == 2 else ways[0]
-
-
 def network_from_reactions(
     reactions: Mapping[str, str], *, boundary: Iterable[str] = (), name: str = "network"
 ) -> Network:
-    """A network from reactions by id, such as ``{"R1": "E + S <-> C", "R2": "C -> E + P; kcat*C"}``.
+    """A network from equations by id: ``{"R1": "E + S <-> C", "R2": "C -> E + P; kcat*C"}``.
 
     A rate law may follow a semicolon; in it, any name that is no species is a positive parameter.
     A reaction without one gets the paper's axioms, and the constant ``R.k``, or ``R.kf`` and
