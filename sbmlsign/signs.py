@@ -56,7 +56,7 @@ WEAK = (Sign.NOT_DOWN, Sign.NOT_UP)
 
 def covering(*values: int | Fraction) -> Sign:
     """The narrowest sign that allows the signs of all these numbers."""
-    up, down = any(v > 0 for v in values), any(v < 0 for v in values)
+    up, down = max(values, default=0) > 0, min(values, default=0) < 0
     if up == down:
         return Sign.AMBIGUOUS if up else Sign.ZERO
     sign = Sign.NOT_DOWN if 0 in values else Sign.UP

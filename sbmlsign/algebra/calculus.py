@@ -17,8 +17,11 @@ from sbmlsign.algebra.expr import (
     mul,
     number,
     power,
+    rewrite,
+    walk,
 )
 
+JUMPS = ("gt", "eq", "floor")
 _OUTER: dict[str, Callable[[Expr], Expr]] = {
     "exp": lambda x: call("exp", x),
     "ln": lambda x: power(x, MINUS_ONE),
@@ -29,13 +32,10 @@ _OUTER: dict[str, Callable[[Expr], Expr]] = {
     "arccos": lambda x: -power(ONE - mul(x, x), -HALF),
     "arctan": lambda x: power(add(ONE, mul(x, x)), MINUS_ONE),
     "abs": lambda x: call("if", call("gt", x), ONE, MINUS_ONE),
-    "gt": lambda x: call("spike", x),
-    "floor": lambda x: call("spike", x - call("floor", x)),
-    "not": lambda x: MINUS_ONE,
 }
 
 
-def derivative(expr: Expr, name: str, memo: dict[Expr, Expr] | None = None) -> Expr:
+def derivative(expr: Expr, name: str) -> Expr:
     """The partial derivative by the symbol ``name``.
 
     >>> from sbmlsign.algebra.expr import symbol
@@ -43,14 +43,31 @@ def derivative(expr: Expr, name: str, memo: dict[Expr, Expr] | None = None) -> E
     >>> derivative(mul(k, x, x), "x") is mul(number(2), k, x)
     True
     """
-    if name not in expr.symbols:
+    memo: dict[Expr, Expr] = {}
+    terms = [_smooth(expr, name, memo)]
+    for node in walk(expr) if expr.uses(*JUMPS) else ():
+        if node.op in JUMPS and name in node.symbols:
+            terms.append(mul(_jump(expr, node), _smooth(node.args[0], name, memo)))
+    return add(*terms)
+
+
+def _jump(expr: Expr, switch: Expr) -> Expr:
+    """The step of the whole expression at a switch: no chain rule holds across a jump."""
+    level = switch.args[0]
+    sides = (switch, switch - ONE) if switch.op == "floor" else (ONE, ZERO)
+    after, before = (rewrite(expr, {switch: side}.get, {}) for side in sides)
+    spike = call("spike", level - switch if switch.op == "floor" else level)
+    return mul(spike, after - before, call("unknown", switch) if switch.op == "eq" else ONE)
+
+
+def _smooth(expr: Expr, name: str, memo: dict[Expr, Expr]) -> Expr:
+    """The derivative between the jumps."""
+    if name not in expr.symbols or expr.op in (*JUMPS, "and", "or", "not"):
         return ZERO
     if expr.op == "sym":
         return ONE
-    memo = {} if memo is None else memo
     if expr not in memo:
-        slopes = [derivative(arg, name, memo) for arg in expr.args]
-        memo[expr] = _chain_rule(expr, slopes)
+        memo[expr] = _chain_rule(expr, [_smooth(arg, name, memo) for arg in expr.args])
     return memo[expr]
 
 
@@ -59,7 +76,7 @@ def _chain_rule(expr: Expr, slopes: list[Expr]) -> Expr:
     if op == "+":
         return add(*slopes)
     if op == "if":
-        return add(call("if", args[0], *slopes[1:]), mul(slopes[0], args[1] - args[2]))
+        return call("if", args[0], *slopes[1:])
     if op in ("max", "min"):
         first, second = slopes if op == "max" else slopes[::-1]
         return call("if", call("gt", args[0] - args[1]), first, second)
@@ -72,15 +89,11 @@ def _partial(expr: Expr, i: int) -> Expr:
     """The derivative of a node by its argument number ``i``."""
     op, args = expr.op, expr.args
     others = args[:i] + args[i + 1 :]
-    if op in ("*", "and"):
+    if op == "*":
         return mul(*others)
-    if op == "or":
-        return mul(*[call("not", other) for other in others])
     if op == "^":
         base, exponent = args
         return mul(expr, call("ln", base)) if i else mul(exponent, power(base, exponent - ONE))
-    if op == "eq":
-        return mul(call("spike", args[0]), call("unknown", expr))
     if op == "increasing":
         return call("increasing", number(i + 1), *args)
     return _OUTER[op](args[0]) if op in _OUTER else call("unknown", number(i), expr)

@@ -43,6 +43,8 @@ class Expansion:
         self._stop = self._spent + WORK_PER_QUESTION
         try:
             return self._by_cases(expr, facts)
+        except NotApplicableError:
+            return Sign.AMBIGUOUS  # a case, perhaps an impossible one, divides by zero
         finally:
             self._stop = None
 

@@ -2,7 +2,7 @@
 
 Equal expressions are one object, so comparing and caching cost nothing, and rules inlined into
 rules stay small. The constructors only flatten and collect; real algebra is left to FLINT
-(``polynomial``) and sympy (``limits``).
+(``ring``).
 
 >>> x, k = symbol("x"), symbol("k")
 >>> mul(k, x, x, power(x, MINUS_ONE)) is mul(x, k)
@@ -13,9 +13,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from operator import attrgetter
 from typing import Any
-from weakref import WeakValueDictionary
+from weakref import KeyedRef
 from zlib import crc32
 
 from sbmlsign.errors import NotApplicableError
@@ -63,7 +64,7 @@ class Expr:
         return mul(self, power(other, MINUS_ONE))
 
 
-_NODES: WeakValueDictionary[tuple[Any, ...], Expr] = WeakValueDictionary()
+_NODES: dict[tuple[Any, ...], KeyedRef[Any, Expr]] = {}
 _NO_SYMBOLS: frozenset[str] = frozenset()
 _OP_BITS: dict[str, int] = {}
 _by_order = attrgetter("order")
@@ -71,35 +72,40 @@ _by_order = attrgetter("order")
 
 def _node(op: str, args: tuple[Expr, ...], value: Any = None) -> Expr:
     key = (op, args, value)
-    node = _NODES.get(key)
+    known = _NODES.get(key)
+    node = known and known()
     if node is None:
         node = Expr()
         node.op, node.args, node.value = key
-        node.ops = _OP_BITS.setdefault(op, 1 << len(_OP_BITS))
+        ops = _OP_BITS.get(op) or _OP_BITS.setdefault(op, 1 << len(_OP_BITS))
+        symbols, depth = frozenset((value,)) if op == "sym" else _NO_SYMBOLS, -1
+        orders = [crc32((value if op == "sym" else op).encode("utf-8", "replace"))]
+        if op == "num":
+            orders += abs(value.numerator), value.denominator, value.numerator < 0
+        for arg in args:
+            ops |= arg.ops
+            orders.append(arg.order)
+            if arg.depth > depth:
+                depth = arg.depth
         if args:
-            for arg in args:
-                node.ops |= arg.ops
-            node.symbols = _NO_SYMBOLS.union(*[arg.symbols for arg in args])
-            node.depth = 1 + max([arg.depth for arg in args])
-            node.order = hash((crc32(op.encode()), *[arg.order for arg in args]))
-            if node.depth > MAX_DEPTH:
+            symbols = symbols.union(*[arg.symbols for arg in args])
+            if depth >= MAX_DEPTH:
                 raise NotApplicableError(f"a formula is nested more than {MAX_DEPTH} levels deep")
-        elif op == "num":
-            node.symbols, node.depth = _NO_SYMBOLS, 0
-            node.order = hash((abs(value), value < 0))
-        else:
-            node.symbols, node.depth = frozenset((value,)) if op == "sym" else _NO_SYMBOLS, 0
-            node.order = crc32(ascii((op, value)).encode())
-        _NODES[key] = node
+        node.ops, node.symbols, node.depth, node.order = ops, symbols, depth + 1, hash((*orders,))
+        _NODES[key] = KeyedRef(node, _forget, key)
     return node
 
 
+def _forget(dead: Any, nodes: dict[Any, Any] = _NODES) -> None:
+    if nodes.get(dead.key) is dead:
+        del nodes[dead.key]
+
+
+@lru_cache(maxsize=256)
 def number(value: Number) -> Expr:
-    if type(value) is not int and value.denominator == 1:
-        value = value.numerator
     if _bits(value) > MAX_BITS:
         raise NotApplicableError(f"a formula holds a number of more than {MAX_BITS} bits")
-    return _node("num", (), value)
+    return _node("num", (), value.numerator if value.denominator == 1 else value)
 
 
 def _bits(value: Number) -> int:
@@ -154,6 +160,8 @@ def add(*terms: Expr) -> Expr:
             weight, rest = coefficient(part)
             earlier = collected.get(rest)
             collected[rest] = (earlier[0] + weight, None) if earlier else (weight, part)
+    if NAN in collected:
+        return NAN
     parts = [part or scaled(weight, rest) for rest, (weight, part) in collected.items() if weight]
     if len(parts) < 2:
         return parts[0] if parts else ZERO
@@ -184,8 +192,8 @@ def mul(*terms: Expr) -> Expr:
                     }
                     continue
             collected[base] = part
-    if not weight:
-        return ZERO
+    if not weight or NAN in collected:
+        return NAN if weight else ZERO
     parts = sorted(collected.values(), key=_by_order)
     if weight != 1 or not parts:
         if len(parts) == 1 and parts[0].op == "+":

@@ -8,6 +8,7 @@ from sbmlsign.algebra.expr import (
     HALF,
     MINUS_ONE,
     ONE,
+    TIME,
     ZERO,
     Expr,
     add,
@@ -16,10 +17,13 @@ from sbmlsign.algebra.expr import (
     number,
     power,
     rewrite,
+    substitute,
     symbol,
 )
 
 _TWO = number(2)
+#: Functions that can be constant on one region and not on another.
+KINKS = ("if", "gt", "eq", "min", "max", "abs", "floor")
 TRUTHS = ("gt", "eq", "and", "or", "not")
 
 
@@ -161,4 +165,11 @@ def undelayed(expr: Expr) -> Expr:
     """The expression at a constant history, where a delayed value is the present one."""
     if not expr.uses("delay"):
         return expr
-    return rewrite(expr, lambda node: undelayed(node.args[0]) if node.op == "delay" else None, {})
+
+    def present(node: Expr) -> Expr | None:
+        if node.op != "delay":
+            return None
+        value, lag = map(undelayed, node.args)
+        return substitute(value, {TIME.value: TIME - lag})
+
+    return rewrite(expr, present, {})

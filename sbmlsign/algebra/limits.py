@@ -1,12 +1,11 @@
 """Limits of laws: as time grows, and as species fall to zero.
 
-Limits are propagated through the tree. Only an indeterminate form in a single variable, such as
-t/(K + t), goes to sympy.
+Limits are propagated through the tree. An indeterminate form in a single variable is decided by its
+leading terms. A literal infinity counts as a quantity that grows.
 """
 
 from collections.abc import Callable, Mapping
-from fractions import Fraction
-from typing import Any
+from typing import NamedTuple
 
 from sbmlsign.algebra.expr import (
     INFINITY,
@@ -14,33 +13,41 @@ from sbmlsign.algebra.expr import (
     ZERO,
     Expr,
     UndefinedError,
-    add,
-    call,
+    factors,
     is_integer,
     mul,
-    number,
     power,
     rebuild,
     rewrite,
     substitute,
     walk,
 )
+from sbmlsign.algebra.functions import KINKS
+from sbmlsign.algebra.growth import FLAT, Growth, UnknownGrowthError
 from sbmlsign.signs import LEANING, STRICT, Sign
 
 _ENDLESS = {INFINITY: 1, -INFINITY: -1}
 _TOWARDS = {turn: expr for expr, turn in _ENDLESS.items()}
-_MOST_NODES = 40
+_MOST_NODES = 200
 
 
 class NoLimitError(Exception):
     """The expression has no finite limit, or none that could be found."""
 
 
-class Limit:
-    """``targets`` sends positive symbols to ``ZERO`` or ``INFINITY``; ``sign`` proves signs."""
+class Proofs(NamedTuple):
+    """Signs for all values; signs that may rest on the model's own; and which parts are constant."""
 
-    def __init__(self, targets: Mapping[str, Expr], sign: Callable[[Expr], Sign]) -> None:
-        self._targets, self._sign = targets, sign
+    sign: Callable[[Expr], Sign]
+    own_sign: Callable[[Expr], Sign]
+    is_constant: Callable[[Expr], bool]
+
+
+class Limit:
+    """``targets`` sends symbols to ``ZERO``, from above, or to ``INFINITY`` of either sign."""
+
+    def __init__(self, targets: Mapping[str, Expr], proofs: Proofs) -> None:
+        self._targets, self._proofs = targets, proofs
         self._memo: dict[Expr, Expr | None] = {}
 
     def __call__(self, expr: Expr) -> Expr:
@@ -64,24 +71,35 @@ class Limit:
         result = self._of(expr)
         return result is None or not self._strict(result)
 
+    def infinite(self, expr: Expr) -> Expr | None:
+        """The limit, if it is infinite."""
+        return result if (result := self._of(expr)) in _ENDLESS else None
+
     def _of(self, expr: Expr) -> Expr | None:
-        if self._targets.keys().isdisjoint(expr.symbols):
+        if self._targets.keys().isdisjoint(expr.symbols) and not expr.uses("inf"):
             return expr
-        if expr.op == "sym":
-            return self._targets[expr.value]
+        if not expr.args:
+            return self._targets.get(expr.value, expr)
         if expr not in self._memo:
             try:
                 result = self._propagate(expr, [self._of(arg) for arg in expr.args])
                 if result is None and expr.op in ("+", "*"):
                     result = self._indeterminate(expr)
-            except UndefinedError:
+            except (UndefinedError, UnknownGrowthError):
                 result = None
             self._memo[expr] = result
         return self._memo[expr]
 
     def _strict(self, expr: Expr) -> int:
-        sign = self._sign(expr)
+        sign = self._proofs.own_sign(expr)
         return LEANING[sign] if sign in STRICT else 0
+
+    def _rarely_zero(self, expr: Expr) -> bool:
+        """Whether a limit is zero at most on a thin set of states, where no claim is made."""
+        return all(
+            (not self._proofs.is_constant(part) and _is_analytic(part)) or self._strict(part)
+            for part in factors(expr)
+        )
 
     def _propagate(self, expr: Expr, limits: list[Expr | None]) -> Expr | None:
         op = expr.op
@@ -100,10 +118,7 @@ class Limit:
         turns = [_ENDLESS[arg] for arg in args if arg in _ENDLESS]
         finite = [arg for arg in args if arg not in _ENDLESS]
         if not turns:
-            if op in ("gt", "eq", "floor", "ln") and args[0] is ZERO:
-                return -INFINITY if op == "ln" else None
-            result = rebuild(op, args)
-            return ZERO if op in ("min", "max") and self._sign(result) is Sign.ZERO else result
+            return self._continuous(op, args)
         if op == "+":
             return _TOWARDS[turns[0]] if len(set(turns)) == 1 else None
         if op == "*":
@@ -121,12 +136,25 @@ class Limit:
             "floor": args[0],
         }.get(op)
 
+    def _continuous(self, op: str, args: list[Expr]) -> Expr | None:
+        """A function at finite limits, unless these lie on one of its jumps."""
+        if op == "ln" and args[0] is ZERO:
+            return -INFINITY
+        if op in ("gt", "eq", "ln") and not self._rarely_zero(args[0]):
+            return None
+        if op == "floor" and (self._proofs.is_constant(args[0]) or not _is_analytic(args[0])):
+            return None
+        result = rebuild(op, args)
+        hidden_zero = op in ("+", "min", "max") and self._proofs.sign(result) is Sign.ZERO
+        return ZERO if hidden_zero else result
+
     def _power(self, expr: Expr, base: Expr, exponent: Expr) -> Expr | None:
         if exponent in _ENDLESS:
             growth = self._strict(base - ONE) * _ENDLESS[exponent] if self._strict(base) > 0 else 0
             return {1: INFINITY, -1: ZERO}.get(growth)
         if base is not ZERO and base not in _ENDLESS:
-            return power(base, exponent)
+            safe = base is expr.args[0] or self._proofs.sign(exponent) is Sign.UP
+            return power(base, exponent) if safe or self._rarely_zero(base) else None
         growth = self._strict(exponent) * (-1 if base is ZERO else 1)
         if growth <= 0:
             return ZERO if growth else None
@@ -138,54 +166,32 @@ class Limit:
     def _indeterminate(self, expr: Expr) -> Expr | None:
         expr = rewrite(expr, self._decided, {})
         moving = self._targets.keys() & expr.symbols
-        nodes = [node for node in walk(expr) if not moving.isdisjoint(node.symbols)]
         if not moving:
-            return expr
-        smooth = all(node.op in ("sym", "+", "*", "^", "exp", "ln", "sin", "cos") for node in nodes)
-        if len(moving) > 1 or not smooth or len(nodes) > _MOST_NODES:
-            return None
-        waves = any(node.op in ("sin", "cos") for node in nodes)
-        if waves and not any(node.op in ("exp", "^") for node in nodes):
+            return None if expr.uses("inf") else expr
+        if len(moving) > 1 or expr.uses("inf") or len(list(walk(expr))) > _MOST_NODES:
             return None
         (name,) = moving
-        return _sympy_limit(expr, name, self._targets[name] is ZERO, self._strict)
+        if self._targets[name] not in (ZERO, INFINITY):
+            return None
+        growth = Growth(name, self._targets[name] is ZERO, self._strict, self._finite)
+        factor, order = growth.lead(expr)
+        trend = growth.compare(order, FLAT)
+        if trend < 0 or factor is None:
+            return ZERO if trend < 0 else None
+        return _TOWARDS.get(self._strict(factor)) if trend else factor
+
+    def _finite(self, expr: Expr) -> Expr | None:
+        return None if self.infinite(expr) else self._of(expr)
 
     def _decided(self, node: Expr) -> Expr | None:
         """A condition that ends up true or false is so from some point on."""
         return self._of(node) if node.op in ("gt", "eq") and self._of(node) in (ZERO, ONE) else None
 
 
-def _sympy_limit(expr: Expr, name: str, to_zero: bool, sign: Callable[[Expr], int]) -> Expr | None:
-    import sympy
-
-    variable = sympy.Symbol("t", positive=True)
-    functions = {"+": sympy.Add, "*": sympy.Mul, "^": sympy.Pow, "exp": sympy.exp}
-    functions |= {"ln": sympy.log, "sin": sympy.sin, "cos": sympy.cos}
-    stand_ins: dict[Expr, Any] = {}
-
-    def forth(node: Expr) -> Any:
-        if node.op == "num":
-            return sympy.Rational(node.value.numerator, node.value.denominator)
-        if name in node.symbols:
-            return functions[node.op](*map(forth, node.args)) if node.args else variable
-        if node not in stand_ins:
-            turn, label = sign(node), f"c{len(stand_ins)}"
-            known = {"positive" if turn > 0 else "negative" if turn else "real": True}
-            stand_ins[node] = sympy.Symbol(label, **known)
-        return stand_ins[node]
-
-    def back(value: Any) -> Expr:
-        if value.is_Rational:
-            return number(Fraction(int(value.p), int(value.q)))
-        for node, stand_in in stand_ins.items():
-            if value == stand_in:
-                return node
-        ours = {sympy.Add: add, sympy.Mul: mul, sympy.Pow: power}
-        ours |= {sympy.exp: lambda x: call("exp", x), sympy.log: lambda x: call("ln", x)}
-        return ours[value.func](*map(back, value.args))  # type: ignore[operator]
-
-    try:
-        value = sympy.limit(forth(expr), variable, 0 if to_zero else sympy.oo)
-        return {sympy.oo: INFINITY, -sympy.oo: -INFINITY}.get(value) or back(value)
-    except Exception:  # sympy reports a limit that it cannot find in many ways
-        return None
+def _is_analytic(expr: Expr) -> bool:
+    """A root can hide a kink, as in the square root of a square."""
+    roots = (
+        node.op == "^" and node.args[1].op == "num" and not is_integer(node.args[1])
+        for node in walk(expr)
+    )
+    return not expr.uses(*KINKS) and not any(roots)

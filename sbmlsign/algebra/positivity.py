@@ -6,7 +6,7 @@ variable in its place.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import reduce
+from functools import cache, reduce
 from typing import Any, NamedTuple
 
 from flint import fmpq
@@ -39,14 +39,14 @@ class Numbers(NamedTuple):
         return expr.op != "unknown" and self.values.keys() >= expr.symbols
 
 
+@cache
 def sharper(first: Sign, second: Sign) -> Sign:
     """What two true statements about one quantity say together."""
     common = [value for value in first.values if value in second.values]
     return covering(*common) if common else first
 
 
-def settled(sign: Sign) -> bool:
-    return len(sign.values) == 1
+settled = frozenset((*STRICT, Sign.ZERO)).__contains__
 
 
 class Positivity:
@@ -150,7 +150,10 @@ class Positivity:
             groups.setdefault(key, []).append(([d if c else 0 for c, d in pairs], weight))
         total, mixed = Sign.ZERO, []
         for key, terms in groups.items():
-            signs = (TIMES[covering(weight), self._monomial(d)] for d, weight in terms)
+            signs = (
+                TIMES[Sign.UP if weight > 0 else Sign.DOWN, self._monomial(d)]
+                for d, weight in terms
+            )
             sign = reduce(lambda x, y: PLUS[x, y], signs)
             if sign in STRICT:
                 total = PLUS[total, TIMES[sign, self._monomial(key)]]

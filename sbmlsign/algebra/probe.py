@@ -12,13 +12,13 @@ from zlib import crc32
 import numpy as np
 from numpy.typing import NDArray
 
-from sbmlsign.algebra.expr import Expr, Number, factors, summands
+from sbmlsign.algebra.expr import Expr, Number, factors, summands, symbol
 from sbmlsign.signs import LEANING, Sign
 
 Floats = NDArray[np.float64]
 _POINTS = 96
 _MOST_SYMBOLS = 4
-_NOISE = 1e-9
+_STEP, _NOISE = 1e-4, 1e-10
 #: Symbols take windows of one long random sequence; later points range more widely.
 _RANDOM = np.random.default_rng(2014).uniform(-1, 1, 1 << 16)
 _SPREAD = np.geomspace(0.7, 16, _POINTS)
@@ -51,17 +51,34 @@ class Probe:
     def __init__(self, signs: Mapping[str, Sign], values: Mapping[str, Number]) -> None:
         self._signs, self._values = signs, values
         self._memo: dict[Expr, Floats] = {}
+        self._sizes: dict[Expr, Floats] = {}
+        self._base: tuple[Probe, str] | None = None
         self._valid: Any = True
         self._on_zero: dict[Expr, Probe | None] = {}
 
     def sees_both_signs(self, expr: Expr, facts: Sequence[tuple[Expr, Sign]] = ()) -> bool:
         """Whether ``expr`` was clearly of both signs, at points where the facts hold."""
+        return self._sees_both(lambda probe: probe._clear(expr), facts)
+
+    def sees_both_slopes(self, expr: Expr, name: str, value: Sign) -> bool:
+        """The same of the derivative by ``name``, at points where ``expr`` has the sign ``value``."""
+
+        def slopes(probe: Probe) -> NDArray[np.int8]:
+            unknown = symbol(name)
+            nudged = probe._with(unknown, probe._at(unknown) + _STEP * np.abs(probe._at(unknown)))
+            return probe._beyond_noise(nudged._at(expr) - probe._at(expr), expr)
+
+        return self._sees_both(slopes, [(expr, value)])
+
+    def _sees_both(
+        self, signs_at: Callable[["Probe"], NDArray[np.int8]], facts: Sequence[tuple[Expr, Sign]]
+    ) -> bool:
         level = next((other for other, sign in facts if sign is Sign.ZERO), None)
         with np.errstate(all="ignore"):
             probe = self._where_zero(level) if level else self
             if probe is None:
                 return False
-            signs = probe._clear(expr)
+            signs = signs_at(probe)
             for other, sign in facts:
                 if sign is not Sign.AMBIGUOUS and other is not level:
                     signs = signs * (probe._clear(other) == LEANING.get(sign, 2))
@@ -71,7 +88,8 @@ class Probe:
         """Points moved, along one symbol on which ``level`` is linear, to where it is zero."""
         if level not in self._on_zero:
             best, most = None, 0
-            bare = {f for part in summands(level) for f in factors(part) if f.op == "sym"}
+            terms = [term for part in factors(level) if part.op == "+" for term in summands(part)]
+            bare = {part for term in terms for part in factors(term) if part.op == "sym"}
             free = [each for each in bare if each.value not in self._values]
             for each in sorted(free, key=lambda each: each.value)[:_MOST_SYMBOLS]:
                 start, value = self._at(each), self._at(level)
@@ -87,19 +105,31 @@ class Probe:
             self._on_zero[level] = best
         return self._on_zero[level]
 
-    def _with(self, symbol: Expr, values: Floats) -> "Probe":
+    def _with(self, moved: Expr, values: Floats) -> "Probe":
         other = Probe(self._signs, self._values)
-        other._memo[symbol] = values
+        other._memo[moved], other._base = values, (self, moved.value)
         return other
 
     def _clear(self, expr: Expr) -> NDArray[np.int8]:
-        value = self._at(expr)
-        noise = _NOISE * reduce(np.add, [np.abs(self._at(part)) for part in summands(expr)])
+        return self._beyond_noise(self._at(expr), expr)
+
+    def _beyond_noise(self, value: Floats, expr: Expr) -> NDArray[np.int8]:
+        noise = _NOISE * self._gross(expr)
         return ((value > noise).astype(np.int8) - (value < -noise)) * self._valid
+
+    def _gross(self, expr: Expr) -> Floats:
+        """The size that the value would have if no terms cancelled."""
+        if expr not in self._sizes:
+            plain = expr.op not in ("+", "*")
+            parts = () if plain else map(self._gross, expr.args)
+            self._sizes[expr] = np.abs(self._at(expr)) if plain else FUNCTIONS[expr.op](*parts)
+        return self._sizes[expr]
 
     def _at(self, expr: Expr) -> Floats:
         value = self._memo.get(expr)
         if value is None:
+            if self._base and self._base[1] not in expr.symbols:
+                return self._base[0]._at(expr)
             if expr.op == "num":
                 value = _constant(expr.value)
             elif expr.op == "sym":

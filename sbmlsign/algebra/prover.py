@@ -5,7 +5,7 @@ its switches and expanded into polynomials. The answer ``?`` is always safe.
 """
 
 from collections.abc import Mapping, Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 
 from sbmlsign.algebra.calculus import derivative
 from sbmlsign.algebra.expansion import Expansion
@@ -16,7 +16,7 @@ from sbmlsign.algebra.expr import (
     is_integer,
     mul,
 )
-from sbmlsign.algebra.functions import TRUTHS
+from sbmlsign.algebra.functions import KINKS, TRUTHS
 from sbmlsign.algebra.positivity import (
     NONZERO,
     SQUARED,
@@ -26,6 +26,7 @@ from sbmlsign.algebra.positivity import (
     sharper,
 )
 from sbmlsign.algebra.probe import Probe
+from sbmlsign.algebra.shapes import Shape, shape_of
 from sbmlsign.errors import NotApplicableError
 from sbmlsign.signs import EITHER, LEANING, PLUS, STRICT, TIMES, WEAK, Sign, covering
 
@@ -37,14 +38,19 @@ class Prover:
     """``signs`` gives the sign of each symbol; one that it lacks may have any.
 
     With ``numbers``, what is open for general parameters is tried at the model's own values.
+    Without, and ``by_shape``, the answers for small laws are shared by all of one shape.
     """
 
-    def __init__(self, signs: Mapping[str, Sign], numbers: Numbers | None = None) -> None:
+    def __init__(
+        self, signs: Mapping[str, Sign], numbers: Numbers | None = None, by_shape: bool = True
+    ) -> None:
         self._signs, self._numbers = signs, numbers
         self._values: dict[Expr, Sign] = {}
-        probe = Probe(signs, numbers.values if numbers else {})
-        self._expansion = Expansion(self.sign, self._propagate, probe, numbers)
-        self._slopes: dict[tuple[Expr, str], Sign] = {}
+        self._probe = Probe(signs, numbers.values if numbers else {})
+        self._expansion = Expansion(self.sign, self._propagate, self._probe, numbers)
+        self._slopes: dict[tuple[Expr, str, Sign], Sign] = {}
+        self._by_shape = by_shape
+        self._shapes: dict[Expr, tuple[Shape, dict[str, int]] | None] = {}
         self._gradients: dict[Expr, Mapping[str, Sign]] = {}
 
     def sign(self, expr: Expr) -> Sign:
@@ -52,7 +58,9 @@ class Prover:
         if sign is None:
             sign = self._values[expr] = self._propagate(expr)
             if not settled(sign) and _may_cancel(expr, self._values):
-                sign = self._values[expr] = sharper(sign, self._expansion.sign(expr))
+                shaped = self._shape(expr)
+                found = _sign_of_shape(shaped[0]) if shaped else self._expansion.sign(expr)
+                sign = self._values[expr] = sharper(sign, found)
         return sign
 
     def sign_given(self, expr: Expr, fact: Fact) -> Sign:
@@ -88,17 +96,45 @@ class Prover:
     def slope(self, expr: Expr, name: str, value: Sign = Sign.AMBIGUOUS) -> Sign:
         """The sign of the derivative by ``name``, wherever ``expr`` has the sign ``value``."""
         sign = self.gradient(expr).get(name, Sign.ZERO)
-        if settled(sign) or not (expr.op == "+" or self._expansion.worthwhile(expr)):
+        if settled(sign):
             return sign
+        if value is not Sign.AMBIGUOUS:
+            sign = self.slope(expr, name)
+            if settled(sign) or sharper(self.sign(expr), value) is self.sign(expr):
+                return sign
+        if (expr, name, value) not in self._slopes:
+            if shaped := self._shape(expr):
+                found = _slope_of_shape(shaped[0], shaped[1][name], value)
+            else:
+                found = self._worked_out(expr, name, value)
+            self._slopes[expr, name, value] = sharper(sign, found)
+        return self._slopes[expr, name, value]
+
+    def _shape(self, expr: Expr) -> tuple[Shape, dict[str, int]] | None:
+        if self._numbers or not self._by_shape:
+            return None
+        if expr not in self._shapes:
+            self._shapes[expr] = shape_of(expr, self._signs)
+        return self._shapes[expr]
+
+    def _worked_out(self, expr: Expr, name: str, value: Sign) -> Sign:
+        affordable = expr.op == "+" or self._expansion.worthwhile(expr)
+        if not affordable or self._probe.sees_both_slopes(expr, name, value):
+            return Sign.AMBIGUOUS
         try:
-            if (expr, name) not in self._slopes:
-                self._slopes[expr, name] = sharper(sign, self._slope(expr, name))
-            sign = self._slopes[expr, name]
-            if not settled(sign) and sharper(self.sign(expr), value) is not self.sign(expr):
-                sign = sharper(sign, self.sign_given(derivative(expr, name), Fact(expr, value)))
+            if value is Sign.AMBIGUOUS:
+                return self._slope(expr, name)
+            outer, inner = self._stripped(expr)
+            moving = [part for part in factors(expr) if name in part.symbols]
+            if len(moving) == 1 and self.sign(moving[0]) in STRICT and moving[0] is not expr:
+                # The rate is this factor times a rest whose sign the value fixes.
+                rest = TIMES[value, self.sign(moving[0])]
+                return TIMES[rest, self.slope(moving[0], name)]
+            if moving == [inner] and inner is not expr:
+                return TIMES[outer, self.slope(inner, name, TIMES[value, outer])]
+            return self.sign_given(derivative(expr, name), Fact(expr, value))
         except NotApplicableError:
-            pass  # the derivative is too deep or too large to write down
-        return sign
+            return Sign.AMBIGUOUS  # the derivative is too deep or too large to write down
 
     def _slope(self, expr: Expr, name: str) -> Sign:
         """By the chain rule over the arguments if that settles it, else from the whole."""
@@ -163,7 +199,7 @@ class Prover:
         if op == "*":
             return _product(signs)
         if op == "^":
-            return _power(signs[0], expr.args[1])
+            return _power(signs[0], expr.args[1], expr.args[0].uses(*KINKS))
         if op == "if":
             return {Sign.UP: signs[1], Sign.ZERO: signs[2]}.get(
                 signs[0], EITHER[signs[1], signs[2]]
@@ -190,6 +226,19 @@ class Prover:
         return signs[0] if op in ("arctan", "arcsin", "delay") else Sign.AMBIGUOUS
 
 
+@lru_cache(maxsize=20_000)
+def _slope_of_shape(shape: Shape, number: int, value: Sign) -> Sign:
+    """By a prover of its own, so that the answer does not depend on what was asked before."""
+    expr, signs = shape.model()
+    return Prover(signs, by_shape=False).slope(expr, str(number), value)
+
+
+@lru_cache(maxsize=20_000)
+def _sign_of_shape(shape: Shape) -> Sign:
+    expr, signs = shape.model()
+    return Prover(signs, by_shape=False).sign(expr)
+
+
 def _may_cancel(expr: Expr, signs: Mapping[Expr, Sign]) -> bool:
     """Whether the whole can have a sign that does not follow from those of its arguments."""
     if expr.op == "*":
@@ -208,14 +257,17 @@ def _unknown_law(signs: Sequence[Sign]) -> Sign:
     return Sign.UP if all(sign is Sign.UP for sign in signs) else Sign.AMBIGUOUS
 
 
-def _power(base: Sign, exponent: Expr) -> Sign:
+def _power(base: Sign, exponent: Expr, kinked: bool) -> Sign:
     if base is Sign.UP:
         return base
     if is_integer(exponent):
         sign = base if exponent.value % 2 else SQUARED[base]
         return NONZERO[sign] if exponent.value < 0 else sign
     if exponent.op == "num":
-        # Such a power needs a base that is not negative, and has no derivative where that is zero.
-        smooth = exponent.value < 0 or (exponent.value < 1 and base is Sign.AMBIGUOUS)
+        # Such a power needs a base that is not negative, and has no derivative where that passes
+        # through zero. A base with a kink may also rest there.
+        smooth = exponent.value < 0 or (
+            exponent.value < 1 and base is Sign.AMBIGUOUS and not kinked
+        )
         return Sign.UP if smooth else Sign.NOT_DOWN
     return Sign.NOT_DOWN if base in WEAK and LEANING[base] > 0 else Sign.AMBIGUOUS

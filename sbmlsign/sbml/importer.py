@@ -94,7 +94,7 @@ def _constants(scope: Scope) -> dict[str, Constant]:
             first = initial_id(f"size of {name}")
             formulas[first], kinds[first] = substitute(scope.size(name), at_start, memo), "fixed"
         key = initial_id(name) if name in states else name
-        formulas[key] = formula and undelayed(substitute(formula, at_start, memo))
+        formulas[key] = formula and substitute(undelayed(formula), at_start, memo)
         kinds[key] = "initial" if name in states else _INPUT_KINDS.get(model.kinds[name], "fixed")
     derived = {key: f.symbols for key, f in formulas.items() if f and f.symbols}
     order = [key for key in formulas if key not in derived] + in_order(
@@ -177,6 +177,12 @@ def _findings(scope: Scope, held: set[str]) -> list[Finding]:
         for name in scope.amounts
         if name in scope.states
     ]
+    given = {name: value and value.op != "nan" for name, value in model.values.items()}
+    given |= {name: each.value for name, each in model.species.items() if not each.reacts}
+    set_otherwise = {*model.initial, *scope.meaning, *scope.states}
+    if unset := [n for n, v in given.items() if not v and n not in set_otherwise and "<" not in n]:
+        message = f"without a value, so taken to be positive: {listing(unset)}"
+        findings.append(Finding("no-value", ", ".join(unset), message, "assumption"))
     if named := sorted(name for name in held if model.kinds.get(name) != "stoichiometry"):
         message = f"held at the model's values, as stoichiometries, and no inputs: {listing(named)}"
         findings.append(Finding("held", ", ".join(named), message, "assumption"))

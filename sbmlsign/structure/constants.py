@@ -2,10 +2,10 @@
 
 from collections.abc import Container, Iterable
 
-from sbmlsign.algebra.calculus import derivative
+from sbmlsign.algebra.calculus import JUMPS, derivative
 from sbmlsign.algebra.evaluate import sign_at, value_at
 from sbmlsign.algebra.expr import (
-    INFINITY,
+    NAN,
     ONE,
     ZERO,
     Expr,
@@ -16,13 +16,10 @@ from sbmlsign.algebra.expr import (
     rewrite,
     substitute,
 )
-from sbmlsign.algebra.limits import Limit
 from sbmlsign.findings import Finding, listing
-from sbmlsign.network import Network
+from sbmlsign.network import Constant, Network
 from sbmlsign.signs import STRICT, Sign
 from sbmlsign.structure.knowledge import Knowledge
-
-_SWITCHES = ("gt", "eq", "floor")
 
 
 class Constants:
@@ -40,32 +37,49 @@ class Constants:
         self.frozen: dict[str, None] = {}
         self._numbers = {name: number(knowledge.values[name] or 0) for name in numeric}
         self._zeros = dict.fromkeys(self.zero, ZERO)
-        endless = {name: each for name, each in self.definitions.items() if each is INFINITY}
-        self._extreme = Limit(self._zeros | endless, lambda expr: knowledge.prover.sign(expr))
+        self._targets = dict(self._zeros)
+        self._undefined: dict[str, Expr] = {}
+        self._empty: dict[str, Expr] = {}
         self._checked: dict[Expr, Expr] = {}
         self._folded: dict[Expr, Expr] = {}
-        self.freeze([*self._numbers, *endless])
-        for name, definition in self.definitions.items():
+        self._extreme = knowledge.limit(self._targets)
+        self.freeze(self._numbers)
+        for each in network.constants:
+            self._classify(each)
+
+    def _classify(self, constant: Constant) -> None:
+        """Constants come in the order of their definitions."""
+        name, definition, knowledge = constant.id, constant.definition or ZERO, self._knowledge
+        folded = self._without_zeros(definition)
+        if constant.kind == "initial":
+            if constant.value == 0 and knowledge.limit(self._empty).vanishes(folded):
+                self._empty[name] = ZERO
+        elif constant.value == 0:
+            self.freeze(folded.symbols)
+        elif constant.value:
             # The symbol is signed by its value, which may rest on the values that define it.
-            folded = self._without_zeros(definition)
-            if name in self._zeros:
-                self.freeze(folded.symbols)
-            elif knowledge.values[name] and not name.startswith("init:"):
-                knowledge.sign(folded, name)
+            if folded.symbols and knowledge.prover.sign(folded) not in STRICT:
+                knowledge.hold(name, folded.symbols)
+        elif endless := self._extreme.infinite(definition):
+            self._targets[name] = endless
+            self.freeze([name])
+        elif constant.definition and knowledge.is_constant(substitute(folded, self._undefined)):
+            self._undefined[name] = NAN
 
     def freeze(self, names: Iterable[str]) -> None:
-        for name in sorted(set(names) - self.frozen.keys() - self._zeros.keys()):
-            self.frozen[name] = None
-            if name in self.definitions:
-                self.freeze(self.definitions[name].symbols)
+        todo = sorted(names)
+        for name in todo:
+            if name not in self.frozen and name not in self._zeros:
+                self.frozen[name] = None
+                todo += sorted(self.definitions.get(name, ZERO).symbols)
 
     def fold(self, expr: Expr, subject: str) -> Expr:
         if expr not in self._folded:
             folded = expr
             try:
-                if folded.uses(*_SWITCHES):
+                if folded.uses(*JUMPS):
                     folded = rewrite(folded, lambda node: self._switch(node, subject), {})
-                folded = substitute(self._extreme.reached(folded), self._numbers)
+                folded = substitute(self._extreme.reached(folded), self._numbers | self._undefined)
                 if folded.depth > 1 or folded.op not in ("*", "increasing"):
                     folded = rewrite(folded, self._coincidence, self._checked)
             except UndefinedError:
@@ -95,12 +109,7 @@ class Constants:
 
     def starts_at_zero(self, initial: str) -> bool:
         """Whether an initial value is zero, and stays so when parameters change."""
-        if self._knowledge.values[initial] != 0:
-            return False
-        definition = self.definitions.get(initial, ZERO)
-        empty = [s for s in definition.symbols if s.startswith("init:") and self.starts_at_zero(s)]
-        rest = self._without_zeros(definition)
-        return Limit(dict.fromkeys(empty, ZERO), self._knowledge.prover.sign).vanishes(rest)
+        return initial in self._empty
 
     def findings(self, switched: Container[str]) -> list[Finding]:
         findings = []
@@ -109,7 +118,7 @@ class Constants:
             findings.append(Finding("zero-constant", ", ".join(zero), message, "assumption"))
         if self.frozen:
             message = (
-                "held at the model's values and no inputs, since they sit on a switch, are infinite, cancel "
+                "held at their values and no inputs, as they sit on a switch, are infinite, cancel "
                 f"exactly or act as stoichiometries: {listing(self.frozen)}"
             )
             findings.append(Finding("held", ", ".join(self.frozen), message, "assumption"))
@@ -124,7 +133,7 @@ class Constants:
 
     def _switch(self, node: Expr, subject: str) -> Expr | None:
         knowledge = self._knowledge
-        if node.op not in _SWITCHES or not knowledge.is_constant(node):
+        if node.op not in JUMPS or not knowledge.is_constant(node):
             return None if node.args else node
         value = value_at(node, knowledge.values)
         if value is None:
@@ -141,11 +150,9 @@ class Constants:
         knowledge = self._knowledge
         if not node.args:
             return node
-        if not knowledge.is_constant(node):
+        if node.op in ("*", "^") or not knowledge.is_constant(node):
             return None
         if knowledge.prover.sign(node) in STRICT or sign_at(node, knowledge.values) != Sign.ZERO:
-            return node
-        if node.op in ("*", "^"):
             return None
         self.freeze(node.symbols)
         return ZERO

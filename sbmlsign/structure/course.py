@@ -14,7 +14,7 @@ from sbmlsign.algebra.expr import (
     walk,
 )
 from sbmlsign.algebra.functions import undelayed
-from sbmlsign.algebra.limits import Limit, NoLimitError
+from sbmlsign.algebra.limits import NoLimitError
 from sbmlsign.errors import NotApplicableError
 from sbmlsign.findings import Finding, listing
 from sbmlsign.network import Network, Species, initial_id
@@ -71,7 +71,7 @@ class Course:
             expr = self.constants.fold(expr, subject)
         expr = undelayed(expr)
         if TIME.value in expr.symbols:
-            late = Limit({TIME.value: INFINITY}, lambda part: self.knowledge.sign(part, subject))
+            late = self.knowledge.limit({TIME.value: INFINITY}, subject)
             expr = self.constants.fold(late(expr), subject)
         return expr
 
@@ -104,7 +104,7 @@ class Course:
         def stays(name: str) -> bool:
             resets = [self.while_running(e, name) for e in self.schedule.assigned.get(name, ())]
             try:
-                edge = Limit({name: ZERO}, knowledge.prover.sign)(hopeful[name])
+                edge = knowledge.limit({name: ZERO}, name)(hopeful[name])
             except NoLimitError:
                 return False
             return all(knowledge.sign(each, name) in _NOT_NEGATIVE for each in (edge, *resets))
@@ -136,18 +136,15 @@ class Course:
         while todo and empty:
             term = todo.pop()
             made = [name for name in term.column if name in empty]
-            if made and not self._vanishes(term.law, empty):
+            if made and not self.knowledge.limit(empty, term.label).vanishes(term.law):
                 for name in made:
                     del empty[name]
                     todo += readers.get(name, ())
         return list(empty)
 
-    def _vanishes(self, law: Expr, empty: dict[str, Expr]) -> bool:
-        return Limit(empty, self.knowledge.prover.sign).vanishes(law)
-
     def _unmade(self, expr: Expr, subject: str) -> Expr:
         try:
-            return Limit(self.never_made, self.knowledge.prover.sign).reached(expr)
+            return self.knowledge.limit(self.never_made, subject).reached(expr)
         except UndefinedError:
             names = listing(sorted(expr.symbols & self.never_made.keys()))
             raise UndefinedError(f"{subject} divides by zero: {names} is never made") from None

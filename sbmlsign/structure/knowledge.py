@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 
 from sbmlsign.algebra.evaluate import sign_at
 from sbmlsign.algebra.expr import TIME, Expr, walk
+from sbmlsign.algebra.limits import Limit, Proofs
 from sbmlsign.algebra.positivity import Numbers
 from sbmlsign.algebra.prover import Prover
 from sbmlsign.findings import Finding, listing
@@ -71,6 +72,13 @@ class Knowledge:
             return prover.slope(expr, name, value if useful else Sign.AMBIGUOUS)
 
         return self._or_by_numbers(ask, expr, subject)
+
+    def limit(self, targets: Mapping[str, Expr], subject: str = "a limit") -> Limit:
+        """Limits as symbols go to their ``targets``."""
+        proofs = Proofs(
+            lambda e: self.prover.sign(e), lambda e: self.sign(e, subject), self.is_constant
+        )
+        return Limit(targets, proofs)
 
     def findings(self) -> list[Finding]:
         return [

@@ -91,7 +91,7 @@ class Readouts:
         course = self._course
         try:
             late = course.in_the_end(course.while_running(expr, subject), subject)
-            late = course.constants.fold(self._remainder.at_zero(late), subject)
+            late = course.constants.fold(self._remainder.at_zero(late, subject), subject)
         except NoLimitError:
             late = None
         if late is None or late.uses("nan", "inf"):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from sbmlsign.algebra.expr import ZERO, Expr
-from sbmlsign.algebra.limits import Limit, NoLimitError
+from sbmlsign.algebra.limits import NoLimitError
 from sbmlsign.errors import NotApplicableError
 from sbmlsign.findings import listing
 from sbmlsign.linear.vectors import null_space
@@ -71,15 +71,16 @@ class Remainder:
     def cone(self) -> Cone:
         return Cone(self.columns, self.senses)
 
-    def at_zero(self, expr: Expr) -> Expr:
+    def at_zero(self, expr: Expr, subject: str) -> Expr:
         """Raises NoLimitError."""
-        return Limit(dict.fromkeys(self.dying, ZERO), self.course.knowledge.prover.sign)(expr)
+        return self.course.knowledge.limit(dict.fromkeys(self.dying, ZERO), subject)(expr)
 
     def without(self, dying: dict[str, str]) -> "Remainder":
-        limit = Limit(dict.fromkeys(dying, ZERO), self.course.knowledge.prover.sign)
+        zeros = dict.fromkeys(dying, ZERO)
 
         def law(term: Term) -> Expr:
             try:
+                limit = self.course.knowledge.limit(zeros, term.label)
                 return self.course.constants.fold(limit(term.law), term.label)
             except NoLimitError:
                 names = listing(sorted(term.law.symbols & dying.keys()))
@@ -176,7 +177,8 @@ class _Reducer:
         prover = self._course.knowledge.prover
 
         def may_stop(names: list[str], part: Expr) -> bool:
-            return Limit(dict.fromkeys(names, ZERO), self._sign).may_vanish(part)
+            zeros = dict.fromkeys(names, ZERO)
+            return self._course.knowledge.limit(zeros, column.label).may_vanish(part)
 
         parts = pieces(column.law, {})
         if {LEANING.get(prover.sign(part)) for part in parts} not in ({1}, {-1}):
@@ -195,9 +197,6 @@ class _Reducer:
             rest = [name for name in mortal if name not in options]
             ways.append(mortal if len(rest) > 1 and may_stop(rest, part) else options)
         return ways
-
-    def _sign(self, expr: Expr) -> Sign:
-        return self._course.knowledge.sign(expr, "a rate that must stop")
 
     def _choose(
         self, remainder: Remainder, choices: list[tuple[Column, list[str]]]

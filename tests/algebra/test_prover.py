@@ -4,8 +4,9 @@ import pytest
 import sympy
 
 from sbmlsign import Sign
+from sbmlsign.algebra.evaluate import approximate
 from sbmlsign.algebra.expr import INFINITY, ZERO, symbol
-from sbmlsign.algebra.limits import Limit, NoLimitError
+from sbmlsign.algebra.limits import Limit, NoLimitError, Proofs
 from sbmlsign.algebra.prover import Prover
 from sbmlsign.algebra.text import parse, show
 from sbmlsign.errors import UsageError
@@ -111,6 +112,10 @@ def test_no_proved_sign_is_contradicted_by_sympy_at_random_points(seed, monkeypa
         ("k*exp(-a*t) + b", INFINITY, "b"),
         ("x*t^n/(K^n + t^n)", INFINITY, "x"),
         ("min(t, K)", INFINITY, "K"),
+        ("t^n/(t + t^n)", INFINITY, None),
+        ("(k*exp(-a*t) + exp(-b*t))/(exp(-a*t) + exp(-b*t))", INFINITY, None),
+        ("t/(sqrt(K^2 + t) - K)", ZERO, None),
+        ("(1 + k*max(x - a, 0)*t)/(1 + max(x - a, 0)*t)", INFINITY, None),
         ("k*t", INFINITY, None),
         ("k/(1 + (K/t)^n)", ZERO, "0"),
         ("k/(1 + t^n)", ZERO, "k"),
@@ -120,7 +125,8 @@ def test_no_proved_sign_is_contradicted_by_sympy_at_random_points(seed, monkeypa
 )
 def test_limits(law, target, limit):
     expr = parse(law, symbol)
-    find = Limit({"t": target}, prover(expr).sign)
+    sign = prover(expr).sign
+    find = Limit({"t": target}, Proofs(sign, sign, lambda part: "x" not in part.symbols))
     if limit is None:
         with pytest.raises(NoLimitError):
             find(expr)
@@ -140,3 +146,23 @@ def test_limits(law, target, limit):
 )
 def test_precedence(text, same):
     assert parse(text, symbol) is parse(same, symbol)
+
+
+@pytest.mark.parametrize("target", [ZERO, INFINITY])
+def test_limits_agree_with_sympy_at_numeric_parameters(target):
+    rng, t, found = random.Random(1), sympy.Symbol("t", positive=True), 0
+    terms = ["2", "k", "t", "k*t", "t^2", "t^k", "exp(-t)", "exp(-k*t)", "sqrt(t)", "1/t"]
+    for _ in range(30):
+        text = "({} + {})*{}/({} + {})".format(*rng.choices(terms, k=5))
+        expr = parse(text, symbol)
+        sign = prover(expr).sign
+        try:
+            ours = Limit({"t": target}, Proofs(sign, sign, lambda _: True))(expr)
+        except NoLimitError:
+            continue
+        for k in (sympy.Rational(1, 3), 3):
+            plain = sympy.sympify(text, {"t": t, "k": k})
+            theirs = sympy.limit(plain, t, 0 if target is ZERO else sympy.oo)
+            assert approximate(ours, {"k": float(k)}) == pytest.approx(float(theirs)), text
+        found += 1
+    assert found >= 10

@@ -1,0 +1,110 @@
+"""Leading terms, for indeterminate forms such as t/(K + t).
+
+Every comparison of two orders is a proved sign. A general-purpose limit does not give that: asked
+about t^n/(t + t^n), sympy silently supposes one order of n and 1.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from sbmlsign.algebra.calculus import JUMPS, derivative
+from sbmlsign.algebra.expr import (
+    MINUS_ONE,
+    ONE,
+    ZERO,
+    Expr,
+    add,
+    is_integer,
+    mul,
+    power,
+    substitute,
+)
+
+Order = tuple[Expr, Expr, Expr]
+FLAT: Order = (ZERO, ZERO, ZERO)
+
+
+class UnknownGrowthError(Exception):
+    """The leading term could not be proved."""
+
+
+class Lead(NamedTuple):
+    """(``factor`` + o(1)) · exp(r·t) · t^p · (ln t)^q for large t, where ``order`` is (r, p, q).
+
+    The factor may be zero. None stands for one that is only known to stay bounded.
+    """
+
+    factor: Expr | None
+    order: Order
+
+
+class Growth(NamedTuple):
+    """The symbol ``name`` is t, or 1/t if it goes ``to_zero``.
+
+    ``strict`` is the sign of a constant, or 0 if that is not proved; ``finite`` is the limit of a
+    part, or None if it has no finite one.
+    """
+
+    name: str
+    to_zero: bool
+    strict: Callable[[Expr], int]
+    finite: Callable[[Expr], Expr | None]
+
+    def compare(self, first: Order, second: Order) -> int:
+        for gap in (x - y for x, y in zip(first, second, strict=True)):
+            if gap is not ZERO:
+                return self._sure(gap)
+        return 0
+
+    def lead(self, expr: Expr) -> Lead:
+        op, args = expr.op, expr.args
+        if self.name not in expr.symbols:
+            return Lead(expr, FLAT)
+        if op == "sym":
+            return Lead(ONE, (ZERO, MINUS_ONE if self.to_zero else ONE, ZERO))
+        if op in ("+", "*"):
+            leads = [self.lead(arg) for arg in args]
+            return self._sum(leads) if op == "+" else _product(leads)
+        if op == "^" and self.name not in args[1].symbols:
+            return self._power(self.lead(args[0]), args[1])
+        if op == "exp" and not self.to_zero and not expr.uses(*JUMPS):
+            rate = derivative(args[0], self.name)
+            if self.name not in rate.symbols:
+                return Lead(substitute(expr, {self.name: ZERO}), (rate, ZERO, ZERO))
+        if limit := self.finite(expr):
+            return Lead(limit, FLAT)
+        if op == "ln":
+            factor, (rate, degree, _) = self.lead(args[0])
+            if factor and self._sure(factor) > 0 and rate is ZERO and self._sure(degree):
+                return Lead(degree, (ZERO, ZERO, ONE))
+        if op in ("sin", "cos"):
+            return Lead(None, FLAT)
+        raise UnknownGrowthError
+
+    def _sure(self, expr: Expr) -> int:
+        if not (sign := self.strict(expr)):
+            raise UnknownGrowthError
+        return sign
+
+    def _sum(self, leads: list[Lead]) -> Lead:
+        top = leads[0].order
+        for each in leads[1:]:
+            top = each.order if self.compare(each.order, top) > 0 else top
+        parts = [each.factor for each in leads if each.order == top]
+        return Lead(None if None in parts else add(*filter(None, parts)), top)
+
+    def _power(self, base: Lead, exponent: Expr) -> Lead:
+        whole = is_integer(exponent)
+        if not (whole and exponent.value > 0):
+            if base.factor is None or (self._sure(base.factor) < 0 and not whole):
+                raise UnknownGrowthError
+        rate, degree, logs = (mul(each, exponent) for each in base.order)
+        return Lead(base.factor and power(base.factor, exponent), (rate, degree, logs))
+
+
+def _product(leads: list[Lead]) -> Lead:
+    parts = [each.factor for each in leads]
+    rate, degree, logs = (
+        add(*column) for column in zip(*[each.order for each in leads], strict=True)
+    )
+    return Lead(None if None in parts else mul(*filter(None, parts)), (rate, degree, logs))
