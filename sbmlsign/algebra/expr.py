@@ -13,7 +13,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 from operator import attrgetter
 from typing import Any
 from weakref import KeyedRef
@@ -49,7 +49,7 @@ class Expr:
 
     def uses(self, *ops: str) -> bool:
         """Whether one of these ops occurs anywhere in the expression."""
-        return any(self.ops & _OP_BITS.get(op, 0) for op in ops)
+        return bool(self.ops & _bits_of(ops))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _node, (self.op, self.args, self.value)
@@ -70,14 +70,19 @@ _OP_BITS: dict[str, int] = {}
 _by_order = attrgetter("order")
 
 
+@cache
+def _bits_of(ops: tuple[str, ...]) -> int:
+    return sum(_OP_BITS.setdefault(op, 1 << len(_OP_BITS)) for op in ops)
+
+
 def _node(op: str, args: tuple[Expr, ...], value: Any = None) -> Expr:
     key = (op, args, value)
     known = _NODES.get(key)
-    node = known and known()
+    node = known() if known else None
     if node is None:
         node = Expr()
         node.op, node.args, node.value = key
-        ops = _OP_BITS.get(op) or _OP_BITS.setdefault(op, 1 << len(_OP_BITS))
+        ops = _bits_of((op,))
         symbols, depth = frozenset((value,)) if op == "sym" else _NO_SYMBOLS, -1
         orders = [crc32((value if op == "sym" else op).encode("utf-8", "replace"))]
         if op == "num":
@@ -97,8 +102,9 @@ def _node(op: str, args: tuple[Expr, ...], value: Any = None) -> Expr:
 
 
 def _forget(dead: Any, nodes: dict[Any, Any] = _NODES) -> None:
-    if nodes.get(dead.key) is dead:
-        del nodes[dead.key]
+    key = dead.key
+    if nodes.get(key) is dead:
+        del nodes[key]
 
 
 @lru_cache(maxsize=256)

@@ -95,9 +95,9 @@ class Growth(NamedTuple):
 
     def _power(self, base: Lead, exponent: Expr) -> Lead:
         whole = is_integer(exponent)
-        if not (whole and exponent.value > 0):
-            if base.factor is None or (self._sure(base.factor) < 0 and not whole):
-                raise UnknownGrowthError
+        product = whole and exponent.value > 0
+        if not product and (base.factor is None or (self._sure(base.factor) < 0 and not whole)):
+            raise UnknownGrowthError
         rate, degree, logs = (mul(each, exponent) for each in base.order)
         return Lead(base.factor and power(base.factor, exponent), (rate, degree, logs))
 

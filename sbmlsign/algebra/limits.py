@@ -36,7 +36,7 @@ class NoLimitError(Exception):
 
 
 class Proofs(NamedTuple):
-    """Signs for all values; signs that may rest on the model's own; and which parts are constant."""
+    """Signs for all values, signs that may rest on the model's own, and what is constant."""
 
     sign: Callable[[Expr], Sign]
     own_sign: Callable[[Expr], Sign]

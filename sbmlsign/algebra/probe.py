@@ -61,7 +61,7 @@ class Probe:
         return self._sees_both(lambda probe: probe._clear(expr), facts)
 
     def sees_both_slopes(self, expr: Expr, name: str, value: Sign) -> bool:
-        """The same of the derivative by ``name``, at points where ``expr`` has the sign ``value``."""
+        """The same of the derivative by ``name``, where ``expr`` has the sign ``value``."""
 
         def slopes(probe: Probe) -> NDArray[np.int8]:
             unknown = symbol(name)

@@ -104,7 +104,7 @@ class Prover:
                 return sign
         if (expr, name, value) not in self._slopes:
             if shaped := self._shape(expr):
-                found = _slope_of_shape(shaped[0], shaped[1][name], value)
+                found = _slopes_of_shape(shaped[0], value)[shaped[1][name]]
             else:
                 found = self._worked_out(expr, name, value)
             self._slopes[expr, name, value] = sharper(sign, found)
@@ -227,10 +227,14 @@ class Prover:
 
 
 @lru_cache(maxsize=20_000)
-def _slope_of_shape(shape: Shape, number: int, value: Sign) -> Sign:
-    """By a prover of its own, so that the answer does not depend on what was asked before."""
+def _slopes_of_shape(shape: Shape, value: Sign) -> tuple[Sign, ...]:
+    """By a prover of its own, so that the answers do not depend on what was asked before."""
     expr, signs = shape.model()
-    return Prover(signs, by_shape=False).slope(expr, str(number), value)
+    prover = Prover(signs, by_shape=False)
+    if value is not Sign.AMBIGUOUS:
+        plain = zip(signs, _slopes_of_shape(shape, Sign.AMBIGUOUS), strict=True)
+        prover._slopes |= {(expr, name, Sign.AMBIGUOUS): sign for name, sign in plain}
+    return tuple(prover.slope(expr, name, value) for name in signs)
 
 
 @lru_cache(maxsize=20_000)

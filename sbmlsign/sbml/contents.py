@@ -43,6 +43,7 @@ class Elements:
     values: dict[str, Expr | None] = field(default_factory=dict)
     kinds: dict[str, str] = field(default_factory=dict)
     variable: set[str] = field(default_factory=set)
+    sizeless: set[str] = field(default_factory=set)
     reactions: dict[str, ReactionElement] = field(default_factory=dict)
     initial: dict[str, Expr] = field(default_factory=dict)
     assigned: dict[str, Expr] = field(default_factory=dict)
@@ -67,6 +68,8 @@ def read_elements(model: Any) -> Elements:
     for each in _each(model, "Compartment"):
         size = as_number(each.getSize()) if each.isSetSize() else ONE
         _declare(found, each, "compartment", size)
+        if each.getSpatialDimensionsAsDouble() == 0:
+            found.sizeless.add(each.getId())
     for each in _each(model, "Parameter"):
         _declare(
             found, each, "parameter", as_number(each.getValue()) if each.isSetValue() else None
@@ -95,8 +98,8 @@ def _name(found: Elements, element: Any, kind: str, name: str) -> None:
     if not name or name in found.kinds:
         raise ReadError(f"the id {name} is used twice" if name else f"a {kind} has no id")
     found.kinds[name] = kind
-    if element.getName().strip() not in ("", name):
-        found.names[name] = element.getName().strip()
+    if (label := element.getName().strip()) not in ("", name):
+        found.names[name] = label
 
 
 def _declare(found: Elements, element: Any, kind: str, value: Expr | None) -> None:
@@ -112,8 +115,7 @@ def _read_species(found: Elements, model: Any, each: Any) -> None:
     _name(found, each, "species", name)
     if found.kinds.get(home) != "compartment":
         raise ReadError(f"the species {name} is in the unknown compartment {home!r}")
-    sizeless = model.getCompartment(home).getSpatialDimensionsAsDouble() == 0
-    amount = each.getHasOnlySubstanceUnits() or sizeless
+    amount = each.getHasOnlySubstanceUnits() or home in found.sizeless
     value = None
     if each.isSetInitialAmount():
         value = as_number(each.getInitialAmount())
@@ -140,11 +142,12 @@ def _read_reaction(found: Elements, each: Any, sizes: Mapping[str, Expr]) -> Non
     if kinetics is not None and kinetics.isSetMath():
         scope = dict(sizes)
         for local in _each(kinetics, "Parameter"):
-            full = f"{name}.{local.getId()}"
+            short = local.getId()
+            full = f"{name}.{short}"
             found.kinds[full] = "parameter"
             found.values[full] = as_number(local.getValue()) if local.isSetValue() else None
-            scope[local.getId()] = symbol(full)
-            label = f"{found.names.get(name, name)}.{local.getName().strip() or local.getId()}"
+            scope[short] = symbol(full)
+            label = f"{found.names.get(name, name)}.{local.getName().strip() or short}"
             if label != full:
                 found.names[full] = label
         law = found.reader.read(kinetics.getMath(), scope, f"the law of {name}")

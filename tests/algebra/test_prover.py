@@ -152,7 +152,7 @@ def test_precedence(text, same):
 def test_limits_agree_with_sympy_at_numeric_parameters(target):
     rng, t, found = random.Random(1), sympy.Symbol("t", positive=True), 0
     terms = ["2", "k", "t", "k*t", "t^2", "t^k", "exp(-t)", "exp(-k*t)", "sqrt(t)", "1/t"]
-    for _ in range(30):
+    for _ in range(50):
         text = "({} + {})*{}/({} + {})".format(*rng.choices(terms, k=5))
         expr = parse(text, symbol)
         sign = prover(expr).sign
