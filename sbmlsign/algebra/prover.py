@@ -38,7 +38,7 @@ class Prover:
     """``signs`` gives the sign of each symbol; one that it lacks may have any.
 
     With ``numbers``, what is open for general parameters is tried at the model's own values.
-    Without, and ``by_shape``, the answers for small laws are shared by all of one shape.
+    With ``by_shape``, a derivative is first tried on the shape of the law.
     """
 
     def __init__(
@@ -50,7 +50,6 @@ class Prover:
         self._expansion = Expansion(self.sign, self._propagate, self._probe, numbers)
         self._slopes: dict[tuple[Expr, str, Sign], Sign] = {}
         self._by_shape = by_shape
-        self._shapes: dict[Expr, tuple[Shape, dict[str, int]] | None] = {}
         self._gradients: dict[Expr, Mapping[str, Sign]] = {}
 
     def sign(self, expr: Expr) -> Sign:
@@ -58,9 +57,7 @@ class Prover:
         if sign is None:
             sign = self._values[expr] = self._propagate(expr)
             if not settled(sign) and _may_cancel(expr, self._values):
-                shaped = self._shape(expr)
-                found = _sign_of_shape(shaped[0]) if shaped else self._expansion.sign(expr)
-                sign = self._values[expr] = sharper(sign, found)
+                sign = self._values[expr] = sharper(sign, self._expansion.sign(expr))
         return sign
 
     def sign_given(self, expr: Expr, fact: Fact) -> Sign:
@@ -103,19 +100,12 @@ class Prover:
             if settled(sign) or sharper(self.sign(expr), value) is self.sign(expr):
                 return sign
         if (expr, name, value) not in self._slopes:
-            if shaped := self._shape(expr):
-                found = _slopes_of_shape(shaped[0], value)[shaped[1][name]]
-            else:
-                found = self._worked_out(expr, name, value)
-            self._slopes[expr, name, value] = sharper(sign, found)
+            shape = shape_of(expr, name, self.sign) if self._by_shape else None
+            sign = sharper(sign, _slope_of_shape(shape, value)) if shape else sign
+            if not settled(sign):
+                sign = sharper(sign, self._worked_out(expr, name, value))
+            self._slopes[expr, name, value] = sign
         return self._slopes[expr, name, value]
-
-    def _shape(self, expr: Expr) -> tuple[Shape, dict[str, int]] | None:
-        if self._numbers or not self._by_shape:
-            return None
-        if expr not in self._shapes:
-            self._shapes[expr] = shape_of(expr, self._signs)
-        return self._shapes[expr]
 
     def _worked_out(self, expr: Expr, name: str, value: Sign) -> Sign:
         affordable = expr.op == "+" or self._expansion.worthwhile(expr)
@@ -227,20 +217,16 @@ class Prover:
 
 
 @lru_cache(maxsize=20_000)
-def _slopes_of_shape(shape: Shape, value: Sign) -> tuple[Sign, ...]:
-    """By a prover of its own, so that the answers do not depend on what was asked before."""
-    expr, signs = shape.model()
+def _slope_of_shape(shape: Shape, value: Sign) -> Sign:
+    """By a prover of its own, so that the answer does not depend on what was asked before."""
+    try:
+        expr, signs = shape.model()
+    except NotApplicableError:
+        return Sign.AMBIGUOUS
     prover = Prover(signs, by_shape=False)
     if value is not Sign.AMBIGUOUS:
-        plain = zip(signs, _slopes_of_shape(shape, Sign.AMBIGUOUS), strict=True)
-        prover._slopes |= {(expr, name, Sign.AMBIGUOUS): sign for name, sign in plain}
-    return tuple(prover.slope(expr, name, value) for name in signs)
-
-
-@lru_cache(maxsize=20_000)
-def _sign_of_shape(shape: Shape) -> Sign:
-    expr, signs = shape.model()
-    return Prover(signs, by_shape=False).sign(expr)
+        prover._slopes[expr, "0", Sign.AMBIGUOUS] = _slope_of_shape(shape, Sign.AMBIGUOUS)
+    return prover.slope(expr, "0", value)
 
 
 def _may_cancel(expr: Expr, signs: Mapping[Expr, Sign]) -> bool:

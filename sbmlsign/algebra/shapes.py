@@ -1,55 +1,65 @@
-"""The shape of a law: what is left when its symbols are known by their signs alone.
+"""The shape of a law in one symbol: every part without that symbol is known by its sign alone.
 
-Laws repeat within and across models, so what is proved of a small shape is proved once.
+In S, both V·S/(K + S) and k·E·S/(K·(1 + I/L) + S) have the shape a·S/(b + S). Few shapes cover most
+laws, and they are small, so each is signed once and cheaply. What holds of a shape holds of the
+law; the converse can fail, since the parts are taken to be unrelated.
 """
 
-from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable
+from functools import reduce
 from typing import Any, NamedTuple
 
 from sbmlsign.algebra.expr import Expr, rebuild, symbol
-from sbmlsign.signs import Sign
+from sbmlsign.signs import PLUS, TIMES, Sign
 
-_MOST_NODES = 70
+_MOST_NODES = 60
+_COMBINED = {"+": PLUS, "*": TIMES}
 
 
 class Shape(NamedTuple):
-    """``tree`` is nested tuples, in which the symbol ``i`` is an integer and has ``signs[i]``."""
+    """``tree`` is nested tuples, in which part i is that integer. Part 0 is the symbol."""
 
     tree: Any
     signs: tuple[Sign, ...]
 
     def model(self) -> tuple[Expr, dict[str, Sign]]:
-        """An expression of this shape, whose symbol i is called ``str(i)``, and its signs."""
+        """An expression of this shape, whose part i is the symbol ``str(i)``, and its signs."""
         return _expression(self.tree), {str(i): sign for i, sign in enumerate(self.signs)}
 
 
-def shape_of(expr: Expr, signs: Mapping[str, Sign]) -> tuple[Shape, dict[str, int]] | None:
-    """The shape and the number of each symbol in it; None for a large expression."""
+def shape_of(expr: Expr, name: str, sign: Callable[[Expr], Sign]) -> Shape | None:
+    """None if the symbol is in too much of the expression."""
     nodes = [expr]
     for node in nodes:
-        nodes += node.args
+        nodes += [arg for arg in node.args if name in arg.symbols]
         if len(nodes) > _MOST_NODES:
             return None
-    uses = Counter(nodes)
     ranks: dict[Expr, tuple[Any, ...]] = {}
-    numbers: dict[str, int] = {}
+    for node in reversed(nodes):
+        # An order that looks at no name, so that most spellings of a law give one tree.
+        below = sorted(ranks[arg] for arg in node.args if name in arg.symbols)
+        ranks[node] = (node.op, len(below) < len(node.args), *below)
+    numbers: dict[Any, int] = {}
+    signs = [sign(symbol(name))]
 
-    def rank(node: Expr) -> tuple[Any, ...]:
-        """An order that looks at no name, so that most spellings of a law give one tree."""
-        if node not in ranks:
-            below = sorted(map(rank, node.args))
-            ranks[node] = (node.op, node.order if node.op == "num" else uses[node], *below)
-        return ranks[node]
+    def part(op: str, args: list[Expr]) -> Any:
+        if len(args) == 1 and args[0].op == "num":
+            return args[0]
+        key = (op, *args) if len(args) > 1 else args[0]
+        if key not in numbers:
+            numbers[key] = len(signs)
+            signs.append(reduce(lambda x, y: _COMBINED[op][x, y], map(sign, args)))
+        return numbers[key]
 
     def tree(node: Expr) -> Any:
-        if node.op == "sym":
-            return numbers.setdefault(node.value, len(numbers))
-        args = sorted(node.args, key=rank) if node.op in ("+", "*") else node.args
-        return (node.op, *map(tree, args)) if args else node
+        op, args = node.op, node.args
+        if op not in _COMBINED:
+            return (op, *[tree(a) if a in ranks else part(op, [a]) for a in args]) if args else 0
+        still = [arg for arg in args if arg not in ranks]
+        moving = sorted((arg for arg in args if arg in ranks), key=ranks.__getitem__)
+        return (op, *map(tree, moving), *([part(op, still)] if still else ()))
 
-    spelt = tree(expr)
-    return Shape(spelt, tuple(signs.get(name, Sign.AMBIGUOUS) for name in numbers)), numbers
+    return Shape(tree(expr), tuple(signs))
 
 
 def _expression(tree: Any) -> Expr:
