@@ -62,7 +62,7 @@ def main(paths: list[Path]) -> None:
             continue
         for reaction, law in course.folded.items():
             try:
-                law, memo = course.in_the_end(law, reaction), {}
+                law, memo = course.in_the_end(law, reaction, {}), {}
             except (NoLimitError, SbmlSignError):
                 continue
             for name in sorted(law.symbols):

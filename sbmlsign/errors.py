@@ -19,3 +19,7 @@ class NotApplicableError(SbmlSignError):
     def __init__(self, reason: str, status: str = "unsupported") -> None:
         super().__init__(reason)
         self.status = status
+
+
+def no_steady_state(reason: str) -> NotApplicableError:
+    return NotApplicableError(reason, "no-steady-state")

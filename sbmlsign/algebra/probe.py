@@ -60,6 +60,10 @@ class Probe:
         """Whether ``expr`` was clearly of both signs, at points where the facts hold."""
         return self._sees_both(lambda probe: probe._clear(expr), facts)
 
+    def sees_nonzero(self, expr: Expr) -> bool:
+        with np.errstate(all="ignore"):
+            return bool(self._clear(expr).any())
+
     def sees_both_slopes(self, expr: Expr, name: str, value: Sign) -> bool:
         """The same of the derivative by ``name``, where ``expr`` has the sign ``value``."""
 

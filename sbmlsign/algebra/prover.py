@@ -80,6 +80,10 @@ class Prover:
         known = _product([sign for _, sign in signs if sign in STRICT])
         return known, mul(*[part for part, sign in signs if sign not in STRICT])
 
+    def differs(self, first: Expr, second: Expr) -> bool:
+        """A quick test that two expressions are not the same function. False proves nothing."""
+        return self._probe.sees_nonzero(first - second)
+
     def positive(self, name: str) -> bool:
         return self._signs.get(name) is Sign.UP
 

@@ -11,7 +11,7 @@ from sbmlsign.network import Constant, Event, Network, Reaction, Species, initia
 from sbmlsign.sbml.contents import read_elements
 from sbmlsign.sbml.features import refuse_unhandled
 from sbmlsign.sbml.mathml import in_order
-from sbmlsign.sbml.scope import Scope
+from sbmlsign.sbml.scope import Scope, first_size
 from sbmlsign.sbml.source import Document
 
 _INPUT_KINDS = {"parameter": "parameter", "species": "boundary"}
@@ -91,11 +91,17 @@ def _constants(scope: Scope) -> dict[str, Constant]:
         if name in scope.amounts and name in states:
             formula = formula and mul(formula, scope.size(name))
         elif name in scope.amounts:
-            first = initial_id(f"size of {name}")
+            first = first_size(name)
             formulas[first], kinds[first] = substitute(scope.size(name), at_start, memo), "fixed"
         key = initial_id(name) if name in states else name
         formulas[key] = formula and substitute(undelayed(formula), at_start, memo)
         kinds[key] = "initial" if name in states else _INPUT_KINDS.get(model.kinds[name], "fixed")
+    for name in scope.solved:
+        if users := [key for key, f in formulas.items() if f and initial_id(name) in f.symbols]:
+            raise NotApplicableError(
+                f"the first value of {listing(users)} uses {name}, which an algebraic rule "
+                "determines. Write that rule as an assignment rule"
+            )
     derived = {key: f.symbols for key, f in formulas.items() if f and f.symbols}
     order = [key for key in formulas if key not in derived] + in_order(
         derived, "initial assignments"

@@ -4,9 +4,13 @@ from sbmlsign.algebra.expr import ONE, TIME, ZERO, Expr, add, mul, symbol
 from sbmlsign.algebra.functions import unknown_law
 from sbmlsign.errors import NotApplicableError, ReadError
 from sbmlsign.findings import listing
-from sbmlsign.network import initial_id
 from sbmlsign.sbml.contents import Elements
 from sbmlsign.sbml.mathml import RATE_OF, in_order
+
+
+def first_size(species: str) -> str:
+    """The constant that holds the size of a species' compartment at time 0."""
+    return f"<first size of {species}>"
 
 
 class Scope:
@@ -134,7 +138,7 @@ class Scope:
             elif name in self.states:
                 self.meaning[name] = symbol(name) / self.size(name)
             else:
-                first = symbol(initial_id(f"size of {name}"))
+                first = symbol(first_size(name))
                 self.meaning[name] = mul(symbol(name), first) / self.size(name)
 
     def _rate_of(self, name: str) -> Expr:

@@ -6,7 +6,7 @@ from sbmlsign.findings import Finding, listing
 from sbmlsign.network import Reaction
 from sbmlsign.signs import Sign
 from sbmlsign.structure.course import Course
-from sbmlsign.structure.reduction import Remainder
+from sbmlsign.structure.remainder import Remainder
 
 #: A finding with one of these codes puts a model outside the paper's theory.
 OUTSIDE_THE_PAPER = (
@@ -60,6 +60,6 @@ def reduction_findings(remainder: Remainder) -> Iterator[Finding]:
     never = "it starts at zero and cannot be made"
     for name, why in (dict.fromkeys(remainder.course.never_made, never) | remainder.dying).items():
         yield Finding("absent", name, f"{name} is taken to be zero: {why}", "assumption")
-    for name in sorted(set(remainder.alive) - set(remainder.kept), key=remainder.alive.index):
+    for name in remainder.aside:
         message = f"{name} is set aside: it may pile up, and no rate analysed depends on it"
         yield Finding("set-aside", name, message, "assumption")

@@ -1,11 +1,13 @@
 """The cone of steady fluxes: Γv = 0, with each one-way rate running its own way."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Collection, Container, Sequence
 
 from sbmlsign.linear.space import Space, UnsettledError
 from sbmlsign.linear.vectors import transpose
-from sbmlsign.signs import LEANING, STRICT, Sign, covering
-from sbmlsign.structure.columns import Column
+from sbmlsign.signs import EITHER, STRICT, Sign, covering
+from sbmlsign.structure.columns import Column, merge, sense
+from sbmlsign.structure.knowledge import Knowledge
+from sbmlsign.structure.terms import Term
 
 _CLEAR = 1e-6
 
@@ -28,7 +30,7 @@ class Cone:
         With each comes the reason: a combination of species that rises as long as it runs.
         """
         senses, stopped = self._senses.copy(), {}
-        while any(sense in STRICT for sense in senses):
+        while any(own in STRICT for own in senses):
             try:
                 row = self._space.refute(senses)
             except UnsettledError:
@@ -43,7 +45,7 @@ class Cone:
 
     def can_rest(self, rates: Container[int]) -> bool:
         """Whether these rates can all be zero at once."""
-        senses = [Sign.ZERO if k in rates else sense for k, sense in enumerate(self._senses)]
+        senses = [Sign.ZERO if k in rates else own for k, own in enumerate(self._senses)]
         try:
             return self._space.refute(senses) is None
         except UnsettledError:
@@ -52,8 +54,8 @@ class Cone:
     def direction(self, k: int) -> Sign:
         """The sign of a rate at steady states."""
         if k not in self._directions:
-            sense = self._senses[k]
-            values = sense.values
+            own = self._senses[k]
+            values = own.values
             if len(values) > 1:
                 values = tuple(value for value in values if value and self._possible(k, value))
                 if len(values) < 2 and (not values or self._possible(k, 0)):
@@ -77,12 +79,15 @@ class Cone:
         return True
 
 
-def can_drain(columns: Sequence[Column], senses: Sequence[Sign]) -> bool:
-    """Whether some flux lowers all species of these columns at once.
+def can_drain(names: Collection[str], terms: Sequence[Term], knowledge: Knowledge) -> bool:
+    """Whether some flux lowers all these species at once.
 
     If none does, a positive combination of them never falls, so they cannot all die out.
     """
-    names = dict.fromkeys(name for column in columns for name in column.stoichiometry)
-    slack = [Column({name: 1}, []) for name in names]
-    weak = [covering(0, LEANING[sense]) if sense in LEANING else sense for sense in senses]
+    columns = merge(terms, names)
+    weak = [EITHER[sense(column, knowledge), Sign.ZERO] for column in columns]
+    if len(names) == 1:
+        pairs = zip(columns, weak, strict=True)
+        return any(x * v < 0 for c, s in pairs for x in c.stoichiometry.values() for v in s.values)
+    slack = [Column({name: 1}, []) for name in sorted(names)]
     return not Cone([*columns, *slack], weak + [Sign.UP] * len(slack)).stopped()

@@ -52,7 +52,9 @@ class Constants:
         name, definition, knowledge = constant.id, constant.definition or ZERO, self._knowledge
         folded = self._without_zeros(definition)
         if constant.kind == "initial":
-            if constant.value == 0 and knowledge.limit(self._empty).vanishes(folded):
+            if constant.value == 0 and knowledge.limit(self._empty).vanishes(
+                self.fold(folded, name)
+            ):
                 self._empty[name] = ZERO
         elif constant.value == 0:
             self.freeze(folded.symbols)

@@ -1,6 +1,6 @@
 """The course of a network in time: its terms while it runs, and its terms in the end."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from sbmlsign.algebra.expr import (
     INFINITY,
@@ -8,8 +8,6 @@ from sbmlsign.algebra.expr import (
     ZERO,
     Expr,
     UndefinedError,
-    add,
-    scaled,
     substitute,
     walk,
 )
@@ -22,9 +20,8 @@ from sbmlsign.signs import EITHER, Sign, covering
 from sbmlsign.structure.constants import Constants
 from sbmlsign.structure.events import running, schedule, switching_times
 from sbmlsign.structure.knowledge import Knowledge
-from sbmlsign.structure.terms import Term, recombine, with_laws
-
-_NOT_NEGATIVE = (Sign.UP, Sign.NOT_DOWN, Sign.ZERO)
+from sbmlsign.structure.orthant import assume_positive, staying_zero
+from sbmlsign.structure.terms import Term, recombine, unified, with_laws
 
 
 class Course:
@@ -52,9 +49,21 @@ class Course:
             Term(self.folded[r.id], r.stoichiometry, {r.id: 1}, r.kind == "algebraic")
             for r in network.reactions
         ]
-        self._prove_positive(terms)
-        terms = recombine(terms)
-        self.never_made = dict.fromkeys(self._never_made(terms), ZERO)
+        for event in network.events:
+            self.constants.fold(event.trigger, f"event {event.id}")
+        solved = {name for term in terms if term.rigid for name in term.column}
+        #: The values that events give to each species.
+        self.resets = {
+            name: [self.while_running(each, name) for each in plan.assigned.get(name, ())]
+            for name in self.states
+        }
+        starts = {s.id: knowledge.values[initial_id(s.id)] or 0 for s in network.species if s.free}
+        hopeful = [name for name, start in starts.items() if start >= 0 and name not in solved]
+        assume_positive({name: self.resets[name] for name in hopeful}, terms, knowledge)
+        terms = recombine(unified(terms, knowledge.prover))
+        empty = [n for n in self.states if self.constants.starts_at_zero(initial_id(n))]
+        empty = staying_zero([n for n in empty if n not in self.kicked], terms, knowledge)
+        self.never_made = dict.fromkeys(empty, ZERO)
         self.run = with_laws(terms, lambda term: self._unmade(term.law, term.label))
         self.delayed = any(term.law.uses("delay") for term in self.run)
         self.late = with_laws(self.run, self._late_law)
@@ -64,16 +73,20 @@ class Course:
         folded = self.constants.fold(substitute(expr, self._running), subject)
         return self._unmade(folded, subject)
 
-    def in_the_end(self, expr: Expr, subject: str) -> Expr:
-        """What an expression of ``run`` becomes. Raises NoLimitError."""
-        expr = substitute(expr, self._final) if self._final else expr
-        if self._final:
-            expr = self.constants.fold(expr, subject)
-        expr = undelayed(expr)
-        if TIME.value in expr.symbols:
-            late = self.knowledge.limit({TIME.value: INFINITY}, subject)
-            expr = self.constants.fold(late(expr), subject)
-        return expr
+    def in_the_end(self, expr: Expr, subject: str, fates: Mapping[str, Expr]) -> Expr:
+        """What an expression of ``run`` becomes, as time grows and species meet their ``fates``.
+
+        Raises NoLimitError.
+        """
+        expr = undelayed(self._after_events(expr, subject))
+        targets = {
+            name: fates.get(name, INFINITY)
+            for name in expr.symbols
+            if name in fates or name == TIME.value
+        }
+        if not targets:
+            return expr
+        return self.constants.fold(self.knowledge.limit(targets, subject)(expr), subject)
 
     def _may_be_negative(self, species: Species) -> bool:
         start = self.knowledge.values.get(initial_id(species.id))
@@ -90,57 +103,19 @@ class Course:
             signs[symbol.value] = sign if sign is not Sign.ZERO else Sign.NOT_DOWN
         knowledge.assume(signs)
 
-    def _prove_positive(self, terms: list[Term]) -> None:
-        """A free variable is positive if it starts so and, at zero, cannot fall."""
-        knowledge = self.knowledge
-        solved = {name for term in terms if term.rigid for name in term.column}
-        hopeful = {
-            each.id: add(*[scaled(t.column[each.id], t.law) for t in terms if each.id in t.column])
-            for each in self.network.species
-            if each.free and each.id not in solved
-            if (knowledge.values[initial_id(each.id)] or 0) >= 0
-        }
+    def washed_out(self) -> list[str]:
+        """The species that an event leaves at zero, and that nothing makes again."""
+        plan, found = self.schedule, []
+        for moment in sorted(set(plan.cleared.values())):
+            after = self.run
+            if moment == plan.end:
+                after = with_laws(after, lambda term: self._after_events(term.law, term.label))
+            cleared = [name for name, when in plan.cleared.items() if when == moment]
+            found += staying_zero(cleared, after, self.knowledge)
+        return found
 
-        def stays(name: str) -> bool:
-            resets = [self.while_running(e, name) for e in self.schedule.assigned.get(name, ())]
-            try:
-                edge = knowledge.limit({name: ZERO}, name)(hopeful[name])
-            except NoLimitError:
-                return False
-            return all(knowledge.sign(each, name) in _NOT_NEGATIVE for each in (edge, *resets))
-
-        while hopeful:
-            knowledge.assume(dict.fromkeys(hopeful, Sign.UP))
-            held = {subject: set(names) for subject, names in knowledge.held.items()}
-            failed = [name for name in hopeful if not stays(name)]
-            if not failed:
-                break
-            knowledge.held = held
-            knowledge.assume(dict.fromkeys(failed, Sign.AMBIGUOUS))
-            hopeful = {name: rate for name, rate in hopeful.items() if name not in failed}
-
-    def _never_made(self, terms: list[Term]) -> list[str]:
-        """The largest set that starts at zero and whose rates all vanish while it is zero."""
-        solved = {name for term in terms if term.rigid for name in term.column}
-        empty = {
-            each.id: ZERO
-            for each in self.network.species
-            if each.id not in solved and each.id not in self.kicked
-            if self.constants.starts_at_zero(initial_id(each.id))
-        }
-        readers: dict[str, list[Term]] = {}
-        for term in terms:
-            for name in term.law.symbols & empty.keys():
-                readers.setdefault(name, []).append(term)
-        todo = list(terms)
-        while todo and empty:
-            term = todo.pop()
-            made = [name for name in term.column if name in empty]
-            if made and not self.knowledge.limit(empty, term.label).vanishes(term.law):
-                for name in made:
-                    del empty[name]
-                    todo += readers.get(name, ())
-        return list(empty)
+    def _after_events(self, expr: Expr, subject: str) -> Expr:
+        return self.constants.fold(substitute(expr, self._final), subject) if self._final else expr
 
     def _unmade(self, expr: Expr, subject: str) -> Expr:
         try:
@@ -151,7 +126,7 @@ class Course:
 
     def _late_law(self, term: Term) -> Expr:
         try:
-            law = self.in_the_end(term.law, term.label)
+            law = self.in_the_end(term.law, term.label, {})
         except NoLimitError:
             raise NotApplicableError(
                 f"the rate of {listing(term.origins)} depends on time and has no limit that could "

@@ -3,14 +3,15 @@
 import random
 from dataclasses import replace
 
-from sbmlsign.algebra.expr import Expr, factors
+from sbmlsign.algebra.expr import Expr, Number, factors
 from sbmlsign.algebra.text import show
 from sbmlsign.findings import listing
+from sbmlsign.linear.graph import bits, closure
 from sbmlsign.linear.system import SEED, System
 from sbmlsign.linear.vectors import combination
 from sbmlsign.problem import Problem, Rate
 from sbmlsign.signs import Sign
-from sbmlsign.structure.reduction import Remainder
+from sbmlsign.structure.remainder import Remainder
 
 
 def degeneracy(problem: Problem, remainder: Remainder) -> str | None:
@@ -18,7 +19,13 @@ def degeneracy(problem: Problem, remainder: Remainder) -> str | None:
     if loose := _loose(problem):
         return (
             f"the steady states are not isolated: {loose} can shift with no balance or total to "
-            "pin them. Add a reaction that depends on them, or make one a boundary species"
+            "pin them. Add a reaction that depends on them, make one a boundary species, or "
+            "name one that dies out with --absent"
+        )
+    if scalable := _scalable(problem, remainder):
+        return (
+            f"the steady states are not isolated: all rates of {listing(scalable)} scale with them, "
+            "so they die out or grow without bound. If they die out, name them with --absent"
         )
     for factor, rates in _shared_factors(remainder).items():
         if remainder.cone.can_rest(rates) and (
@@ -34,6 +41,50 @@ def degeneracy(problem: Problem, remainder: Remainder) -> str | None:
 
 def _loose(problem: Problem) -> str:
     return listing(problem.species[i] for i in System(problem).kernel())
+
+
+def _scalable(problem: Problem, remainder: Remainder) -> list[str]:
+    """A block of species with no total, in which each balance is homogeneous.
+
+    By Euler's theorem their own values are then in the kernel of the block's Jacobian.
+    """
+    successors = [0] * len(problem.species)
+    for rate in problem.rates:
+        for j in rate.depends:
+            successors[j] |= bits(rate.stoichiometry)
+    conserved = bits(j for law in problem.laws for j in law.coefficients)
+    blocks: dict[int, list[int]] = {}
+    for j, reached in enumerate(closure(successors)):
+        blocks.setdefault(reached, []).append(j)
+    for block in blocks.values():
+        names = [problem.species[j] for j in block]
+        if bits(block) & conserved or not all(
+            map(remainder.course.knowledge.prover.positive, names)
+        ):
+            continue
+        inside, memo = frozenset(names), dict[Expr, Number | None]()
+        laws = [t.law for t in remainder.terms if not inside.isdisjoint(t.column)]
+        first = _degree(laws[0], inside, memo)
+        if first is not None and all(_degree(law, inside, memo) == first for law in laws):
+            return names
+    return []
+
+
+def _degree(expr: Expr, names: frozenset[str], memo: dict[Expr, Number | None]) -> Number | None:
+    """The degree of homogeneity in these symbols, if it has one."""
+    if names.isdisjoint(expr.symbols) or expr.op == "sym":
+        return int(expr.value in names)
+    if expr not in memo:
+        parts = [_degree(arg, names, memo) for arg in expr.args]
+        known = [part for part in parts if part is not None]
+        memo[expr] = None
+        if known == parts and expr.op == "*":
+            memo[expr] = sum(known)
+        elif known == parts and expr.op == "^" and expr.args[1].op == "num":
+            memo[expr] = known[0] * expr.args[1].value
+        elif expr.op in ("+", "min", "max") and len(set(parts)) == 1:
+            memo[expr] = parts[0]
+    return memo[expr]
 
 
 def _shared_factors(remainder: Remainder) -> dict[Expr, list[int]]:

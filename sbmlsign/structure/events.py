@@ -1,6 +1,6 @@
 """Events that time alone triggers: they fire finitely often and leave other values behind."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import groupby, pairwise
 
@@ -10,7 +10,7 @@ from sbmlsign.algebra.expr import TIME, ZERO, Expr, Number, number, substitute, 
 from sbmlsign.algebra.text import show_number
 from sbmlsign.errors import NotApplicableError
 from sbmlsign.findings import Finding, listing
-from sbmlsign.network import Event, Network, Species, initial_id
+from sbmlsign.network import Event, Network
 from sbmlsign.structure.knowledge import Knowledge
 
 _ADVICE = "Remove it, and set what it changes to the values that you want to study"
@@ -22,12 +22,14 @@ class Schedule:
 
     ``final`` has the last value of each constant that they set, or None where that depends on the
     state. ``causes`` has, for everything that they set, the symbols that decide when and to what,
-    and ``assigned`` the formulas. ``end`` is the time of the last one.
+    and ``assigned`` the formulas. ``cleared`` has the species that were last set to zero, with the
+    time; ``end`` is the time of the last event.
     """
 
     final: dict[str, Expr | None] = field(default_factory=dict)
     causes: dict[str, set[str]] = field(default_factory=dict)
     assigned: dict[str, list[Expr]] = field(default_factory=dict)
+    cleared: dict[str, Number] = field(default_factory=dict)
     end: Number = 0
     findings: list[Finding] = field(default_factory=list)
 
@@ -58,6 +60,10 @@ def schedule(network: Network, knowledge: Knowledge) -> Schedule:
                 value = None if formula.symbols & doubtful else substitute(formula, before)
                 written[name] = value if written.get(name, value) is value else None
         plan.final |= {name: value for name, value in written.items() if name not in states}
+        for name in filter(states.__contains__, written):
+            plan.cleared.pop(name, None)
+            if written[name] is ZERO:
+                plan.cleared[name] = moment
         plan.end = moment
     for position, event in enumerate(network.events):
         times = [show_number(moment) for moment, which in firings if which == position]
@@ -72,23 +78,6 @@ def schedule(network: Network, knowledge: Knowledge) -> Schedule:
         )
         plan.findings.append(Finding("event", event.id, message, "assumption"))
     return plan
-
-
-def with_memories(network: Network) -> Network:
-    """A constant that an event sets from the state becomes a variable that only events change."""
-    if not network.events:
-        return network
-    final = schedule(network, Knowledge(network)).final
-    first = {name: symbol(initial_id(name)) for name, value in final.items() if value is None}
-    constants = []
-    for each in network.constants:
-        each = replace(each, definition=each.definition and substitute(each.definition, first))
-        constants.append(
-            replace(each, id=initial_id(each.id), kind="fixed") if each.id in first else each
-        )
-    species = (*network.species, *(Species(name, free=True) for name in first))
-    changed = replace(network, species=species, constants=tuple(constants))
-    return with_memories(changed) if first else network
 
 
 def switching_times(expr: Expr, knowledge: Knowledge) -> list[Number] | None:

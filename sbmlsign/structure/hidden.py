@@ -1,7 +1,8 @@
 """Parameters that act as stoichiometries.
 
 With x' = -J and y' = β·J the terms differ, yet βx + y is conserved. Missing such a law would make
-every steady state degenerate, so β is put in as a number.
+every steady state degenerate, so β is put in as a number. So are two constants whose equal values
+make a law.
 """
 
 import random
@@ -9,10 +10,11 @@ from collections.abc import Mapping
 from fractions import Fraction
 from math import prod
 
+from sbmlsign.algebra.evaluate import value_at
 from sbmlsign.algebra.expr import Expr, Number, factors, is_integer, mul, substitute, walk
 from sbmlsign.linear.system import SEED
 from sbmlsign.linear.vectors import null_space, primitive
-from sbmlsign.structure.reduction import Remainder
+from sbmlsign.structure.remainder import Remainder
 from sbmlsign.structure.terms import pieces
 
 
@@ -38,7 +40,7 @@ def stoichiometric_constants(remainder: Remainder, known_laws: int) -> set[str]:
     weights = [[substitute(mul(*fixed), inlined) for fixed, _ in members] for members in shared]
     draw = random.Random(SEED).randrange
     atoms = dict.fromkeys(atom for row in weights for weight in row for atom in _atoms(weight))
-    point = {atom: draw(2, 2**20) for atom in atoms}
+    point = {atom: value_at(atom, knowledge.values) or draw(2, 2**20) for atom in atoms}
 
     def rows(values: Mapping[Expr, Number], only: Expr | None = None) -> list[dict[int, int]]:
         result = []

@@ -8,7 +8,7 @@ from sbmlsign.names import resolve
 from sbmlsign.network import initial_id
 from sbmlsign.problem import Input, Shift
 from sbmlsign.signs import PLUS, TIMES, Sign
-from sbmlsign.structure.reduction import Remainder
+from sbmlsign.structure.remainder import Remainder
 from sbmlsign.structure.request import Request
 from sbmlsign.structure.totals import Totals
 from sbmlsign.table import Item
@@ -17,9 +17,14 @@ Direct = Sequence[Mapping[str, Sign]]
 
 
 class Inputs:
-    """``items`` are the inputs asked for; ``wanted`` is every constant that one of them moves."""
+    """``items`` are the inputs asked for; ``wanted`` is every constant that one of them moves.
 
-    def __init__(self, remainder: Remainder, totals: Totals, request: Request) -> None:
+    ``read`` has the constants in outputs and constraints.
+    """
+
+    def __init__(
+        self, remainder: Remainder, totals: Totals, request: Request, read: set[str]
+    ) -> None:
         course = remainder.course
         names = course.network.names
         self._totals = {law.id: index for index, law in enumerate(totals.laws)}
@@ -67,6 +72,7 @@ class Inputs:
             order = ["total", "parameter", "boundary", "initial"]
             self.items = [item for item in items if item.kind in request.kinds]
             self.items.sort(key=lambda item: order.index(item.kind))
+        read = read.union(*[term.law.symbols for term in remainder.terms])
         self._moved: list[dict[str, Sign]] = []
         self._shifts: list[tuple[Shift, ...]] = []
         for item in self.items:
@@ -75,7 +81,7 @@ class Inputs:
                 self._shifts.append(totals.of_total(self._totals[item.id]))
             else:
                 slopes = {item.id: ONE, **moved_by.get(item.id, {})}
-                used = {n: s for n, s in slopes.items() if s is ONE or not n.startswith("init:")}
+                used = {n: s for n, s in slopes.items() if n in read}
                 self._moved.append({n: course.knowledge.sign(s, n) for n, s in used.items()})
                 self._shifts.append(totals.of_constant(item.id, slopes))
         self.wanted = {name for moved in self._moved for name in moved}

@@ -13,13 +13,14 @@ from sbmlsign.problem import Problem
 from sbmlsign.structure import checks
 from sbmlsign.structure.course import Course
 from sbmlsign.structure.degeneracy import degeneracy
-from sbmlsign.structure.events import with_memories
 from sbmlsign.structure.hidden import stoichiometric_constants
 from sbmlsign.structure.inputs import Inputs
 from sbmlsign.structure.knowledge import Knowledge
 from sbmlsign.structure.rates import merged_rates, separate_rates, unsigned_findings
 from sbmlsign.structure.readouts import Readouts
-from sbmlsign.structure.reduction import Remainder, reduce_network
+from sbmlsign.structure.recast import with_clocks_as_time, with_memories
+from sbmlsign.structure.reduction import reduce_network
+from sbmlsign.structure.remainder import Remainder
 from sbmlsign.structure.request import Request
 from sbmlsign.structure.study import Study
 from sbmlsign.structure.totals import Totals
@@ -50,7 +51,7 @@ def _reduced(
         raise NotApplicableError("the model has no species or variable that changes in time")
     species = [Item(each.id, "species", network.names.get(each.id, "")) for each in network.species]
     absent = [species[resolve(text, species, "species")].id for text in request.absent]
-    network = with_memories(network)
+    network = with_memories(with_clocks_as_time(network))
     numeric: set[str] = set()
     while True:
         course = Course(network, Knowledge(network, deadline), sorted(numeric))
@@ -77,7 +78,9 @@ def _study(
             "Without --strict the general engine takes it"
         )
     readouts = Readouts(remainder, request)
-    inputs = Inputs(remainder, totals, request)
+    inputs = Inputs(
+        remainder, totals, request, set().union(*readouts.direct, *readouts.constrained)
+    )
     signed = merged_rates(remainder, inputs.wanted)
     stability = not course.delayed and not any(term.rigid for term in course.run)
     problem = Problem(

@@ -12,7 +12,7 @@ from sbmlsign.linear.vectors import primitive
 from sbmlsign.problem import Output, Rate
 from sbmlsign.signs import PLUS, Sign
 from sbmlsign.structure.columns import Column, merge, part_signs, plain_slopes, steady_slope, total
-from sbmlsign.structure.reduction import Remainder
+from sbmlsign.structure.remainder import Remainder
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def separate_rates(remainder: Remainder, wanted: set[str]) -> tuple[SignedRates,
             columns += merge([term], kept)
             fluxes.append(partial(flux, k, index))
     readable = kept | knowledge.values.keys()
-    lost: set[str] = set()
+    lost = {name for term in remainder.unsettled for name in term.origins}
     for term in remainder.terms:
         if kept.isdisjoint(term.column) and term.law.symbols <= readable:
             columns.append(Column({}, [(1, term)]))

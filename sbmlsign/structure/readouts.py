@@ -14,7 +14,7 @@ from sbmlsign.linear.vectors import primitive
 from sbmlsign.names import resolve
 from sbmlsign.problem import Constraint, Output
 from sbmlsign.signs import Sign
-from sbmlsign.structure.reduction import Remainder
+from sbmlsign.structure.remainder import Remainder
 from sbmlsign.structure.request import Request
 from sbmlsign.table import Item
 
@@ -90,8 +90,7 @@ class Readouts:
     def _steady(self, expr: Expr, subject: str) -> Expr:
         course = self._course
         try:
-            late = course.in_the_end(course.while_running(expr, subject), subject)
-            late = course.constants.fold(self._remainder.at_zero(late, subject), subject)
+            late = self._remainder.steady(course.while_running(expr, subject), subject)
         except NoLimitError:
             late = None
         if late is None or late.uses("nan", "inf"):

@@ -4,97 +4,22 @@ Species that no rate depends on are set aside. A one-way rate that no steady flu
 stop, which takes a species at zero: that species is absent, the laws are simplified, and so on.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
-
 from sbmlsign.algebra.expr import ZERO, Expr
-from sbmlsign.algebra.limits import NoLimitError
-from sbmlsign.errors import NotApplicableError
+from sbmlsign.errors import NotApplicableError, no_steady_state
 from sbmlsign.findings import listing
-from sbmlsign.linear.vectors import null_space
 from sbmlsign.signs import LEANING, Sign
-from sbmlsign.structure.columns import Column, merge, sense
-from sbmlsign.structure.cone import Cone, can_drain
+from sbmlsign.structure.audit import audit
+from sbmlsign.structure.columns import Column
+from sbmlsign.structure.cone import can_drain
 from sbmlsign.structure.course import Course
-from sbmlsign.structure.terms import Term, pieces, with_laws
+from sbmlsign.structure.remainder import Remainder, ValuelessError
+from sbmlsign.structure.terms import pieces
 
 _MOST_TRIALS = 60
 
 
-def _refusal(reason: str) -> NotApplicableError:
-    return NotApplicableError(reason, "no-steady-state")
-
-
-@dataclass(frozen=True)
-class Remainder:
-    """The network with the species of ``dying`` at zero, each with the reason why."""
-
-    course: Course
-    dying: dict[str, str]
-    terms: list[Term]
-
-    @cached_property
-    def alive(self) -> list[str]:
-        gone = self.dying.keys() | self.course.never_made.keys()
-        return [name for name in self.course.states if name not in gone]
-
-    @cached_property
-    def kept(self) -> list[str]:
-        """The species that matter to the dynamics, and those that conservation ties to them."""
-        needed = set(self.alive)
-        while True:
-            acting = [
-                t for t in self.terms if any(n in needed or n in self.dying for n in t.column)
-            ]
-            read = needed & frozenset().union(*[term.law.symbols for term in acting])
-            if read == needed:
-                break
-            needed = read
-        if len(needed) == len(self.alive):
-            return self.alive
-        order = sorted(self.alive, key=lambda name: name not in needed)
-        place = {name: i for i, name in enumerate(order)}
-        rows = [c.stoichiometry for c in merge(self.terms, place)]
-        laws = null_space([{place[n]: x for n, x in row.items()} for row in rows], place.values())
-        tied = {order[i] for i, law in laws.items() if sum(j >= len(needed) for j in law) == 1}
-        return [name for name in self.alive if name in needed or name in tied]
-
-    @cached_property
-    def columns(self) -> list[Column]:
-        return merge(self.terms, {*self.kept, *self.dying})
-
-    @cached_property
-    def senses(self) -> list[Sign]:
-        return [sense(column, self.course.knowledge) for column in self.columns]
-
-    @cached_property
-    def cone(self) -> Cone:
-        return Cone(self.columns, self.senses)
-
-    def at_zero(self, expr: Expr, subject: str) -> Expr:
-        """Raises NoLimitError."""
-        return self.course.knowledge.limit(dict.fromkeys(self.dying, ZERO), subject)(expr)
-
-    def without(self, dying: dict[str, str]) -> "Remainder":
-        zeros = dict.fromkeys(dying, ZERO)
-
-        def law(term: Term) -> Expr:
-            try:
-                limit = self.course.knowledge.limit(zeros, term.label)
-                return self.course.constants.fold(limit(term.law), term.label)
-            except NoLimitError:
-                names = listing(sorted(term.law.symbols & dying.keys()))
-                raise _ValuelessError(
-                    f"{names} must die out, and the rate of {listing(term.origins)} then has no "
-                    "value. Add a reaction that makes it",
-                    "no-steady-state",
-                ) from None
-
-        return Remainder(self.course, self.dying | dying, with_laws(self.terms, law))
-
-
 def _choice(column: Column, options: list[str]) -> NotApplicableError:
-    return _refusal(
+    return no_steady_state(
         f"{listing(column.reactions)} must stop, which takes one of {listing(options)} at "
         "zero; the initial amounts decide which. Name it with --absent"
     )
@@ -105,9 +30,9 @@ def _unstoppable(
 ) -> NotApplicableError:
     grow, fall = ([n for n, x in rising.items() if x * turn > 0] for turn in (1, -1))
     fates = [f"{listing(grow)} must pile up"] * bool(grow)
-    fates += [f"{listing(fall)} must fall without end"] * bool(fall)
+    fates += [f"{listing(fall)} cannot stay positive"] * bool(fall)
     given = f"with {listing(remainder.dying)} at zero, " * bool(remainder.dying)
-    return _refusal(
+    return no_steady_state(
         f"{given}nothing balances {listing(column.reactions)} and no species can stop it by dying "
         f"out, so {' or '.join(fates)}. Add a reaction that balances it, or make the species a "
         "boundary species"
@@ -119,22 +44,10 @@ def reduce_network(course: Course, absent: list[str]) -> Remainder:
     chosen = {name: "you named it" for name in absent if name not in course.never_made}
     reducer = _Reducer(course)
     reducer.require_mortal(chosen, {})
+    chosen |= dict.fromkeys(course.washed_out(), "an event sets it to zero, and it cannot be made")
     start = Remainder(course, {}, course.late)
     remainder = reducer.settle(start.without(chosen) if chosen else start, choose=True)
-    for column in remainder.columns:
-        if names := [name for name in column.stoichiometry if name in remainder.dying]:
-            raise _refusal(
-                f"{listing(names)} must be at zero, but {listing(column.reactions)} goes on "
-                "changing it. Check that its rate vanishes with its reactants"
-            )
-    if not remainder.kept:
-        gone = [*remainder.dying, *course.never_made]
-        parts = [f"{listing(gone)} end at zero"] * bool(gone)
-        parts += [f"no rate depends on {listing(remainder.alive)}"] * bool(remainder.alive)
-        raise _refusal(
-            f"no species has a positive steady state: {'; '.join(parts)}. "
-            "Add a source, or a way back, for what is used up"
-        )
+    audit(remainder)
     return remainder
 
 
@@ -167,7 +80,7 @@ class _Reducer:
 
     def require_mortal(self, names: dict[str, str], besides: dict[str, str]) -> None:
         if names and not self._can_die({*names, *besides}):
-            raise _refusal(
+            raise no_steady_state(
                 f"{listing(names)} would have to die out, but cannot: a combination of them is "
                 "conserved, or grows without bound. Add a reaction that removes them"
             )
@@ -206,7 +119,7 @@ class _Reducer:
         outcomes: dict[str, Remainder | NotApplicableError] = {}
         first = None
         for column, options in choices:
-            why = f"{listing(column.reactions)} must stop"
+            why = f"{listing(column.reactions)} must stop, and the model can settle no other way"
             for name in options:
                 if name not in outcomes and self._trials > 0 and not knowledge.late():
                     self._trials -= 1
@@ -223,28 +136,14 @@ class _Reducer:
             if common:
                 return {name: dead[0][name] for name in common}
             first = first or _choice(column, open_ways)
-        raise first or _refusal("the rates cannot balance")
+        raise first or no_steady_state("the rates cannot balance")
 
     def _can_die(self, names: set[str]) -> bool:
         key = frozenset(names.difference(self._course.kicked))
         if key and key not in self._drains:
-            columns = merge(self._course.run, key)
-            senses = [sense(column, self._course.knowledge) for column in columns]
-            touched = {name for column in columns for name in column.stoichiometry}
-            if len(key) == 1:
-                ways = [
-                    -s if min(c.stoichiometry.values()) < 0 else s
-                    for c, s in zip(columns, senses, strict=True)
-                ]
-                self._drains[key] = any(-1 in way.values for way in ways)
-            else:
-                self._drains[key] = touched == key and can_drain(columns, senses)
+            self._drains[key] = can_drain(key, self._course.run, self._course.knowledge)
         return self._drains.get(key, True)
 
 
 def _impossible(outcome: object) -> bool:
-    return isinstance(outcome, NotApplicableError) and not isinstance(outcome, _ValuelessError)
-
-
-class _ValuelessError(NotApplicableError):
-    """A law has no limit as species die out."""
+    return isinstance(outcome, NotApplicableError) and not isinstance(outcome, ValuelessError)

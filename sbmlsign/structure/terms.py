@@ -5,12 +5,13 @@ laws, of the same model written as reactions.
 """
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import product
+from itertools import combinations, product
 from math import prod
 from typing import Any, TypeVar
 
+from sbmlsign.algebra.evaluate import value_at
 from sbmlsign.algebra.expr import (
     ZERO,
     Expr,
@@ -21,10 +22,13 @@ from sbmlsign.algebra.expr import (
     mul,
     scaled,
 )
+from sbmlsign.algebra.prover import Prover
 from sbmlsign.linear.vectors import primitive
+from sbmlsign.signs import Sign
 
 K = TypeVar("K")
 _MOST_PIECES = 200
+_MOST_SPELLINGS = 6
 
 
 @dataclass(frozen=True)
@@ -78,6 +82,36 @@ def gathered(parts: list[Expr]) -> Expr:
     return mul(*common, add(*[mul(*[f for f in factors(p) if f not in common]) for p in parts]))
 
 
+def unified(terms: list[Term], prover: Prover) -> list[Term]:
+    """The terms with one spelling for pieces such as V·S/(K + S) and (V/K)·S/(1 + S/K)."""
+    memo: dict[Expr, list[Expr]] = {}
+    spellings: dict[frozenset[str], dict[Expr, None]] = {}
+    for term in terms:
+        for piece in pieces(term.law, memo):
+            if piece.depth > 2:
+                spellings.setdefault(piece.symbols, {})[coefficient(piece)[1]] = None
+    same: dict[Expr, Expr] = {}
+    for names, group in spellings.items():
+        # Powers are rational at ones, which suggests the ratio; the prover then confirms it.
+        ones = dict.fromkeys(names, 1)
+        values = (
+            [(p, value_at(p, ones)) for p in group] if 1 < len(group) <= _MOST_SPELLINGS else []
+        )
+        for (first, x), (second, y) in combinations(values, 2):
+            if x and y and first not in same and second not in same:
+                twin = scaled(Fraction(y) / x, first)
+                if not prover.differs(second, twin) and prover.sign(second - twin) is Sign.ZERO:
+                    same[second] = twin
+
+    def respelt(term: Term) -> Term:
+        parts = [coefficient(piece) for piece in pieces(term.law, memo)]
+        if term.rigid or not any(piece in same for _, piece in parts):
+            return term
+        return replace(term, law=add(*[scaled(w, same.get(piece, piece)) for w, piece in parts]))
+
+    return list(map(respelt, terms)) if same else terms
+
+
 def recombine(terms: Iterable[Term]) -> list[Term]:
     """The same dynamics and rates, with no piece of a law in two terms."""
     terms = [term for term in terms if term.law is not ZERO]
@@ -112,6 +146,6 @@ def recombine(terms: Iterable[Term]) -> list[Term]:
 
 def with_laws(terms: list[Term], change: Callable[[Term], Expr]) -> list[Term]:
     """The terms with other laws, recombined if any differs."""
-    changed = [Term(change(term), term.column, term.origins, term.rigid) for term in terms]
+    changed = [replace(term, law=change(term)) for term in terms]
     same = all(new.law is old.law for new, old in zip(changed, terms, strict=True))
     return terms if same else recombine(changed)

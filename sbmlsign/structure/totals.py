@@ -19,7 +19,7 @@ from sbmlsign.signs import PLUS, Sign
 from sbmlsign.structure.columns import merge
 from sbmlsign.structure.events import running
 from sbmlsign.structure.moieties import conservation_laws
-from sbmlsign.structure.reduction import Remainder
+from sbmlsign.structure.remainder import Remainder
 from sbmlsign.structure.terms import direction
 
 #: The sign of the shift along each direction, which is a sorted tuple of (law, weight).
