@@ -24,8 +24,8 @@ def degeneracy(problem: Problem, remainder: Remainder) -> str | None:
         )
     if scalable := _scalable(problem, remainder):
         return (
-            f"the steady states are not isolated: all rates of {listing(scalable)} scale with them, "
-            "so they die out or grow without bound. If they die out, name them with --absent"
+            f"the steady states are not isolated: the rates of {listing(scalable)} scale with "
+            "them, so they die out or grow without bound. If they die out, name them with --absent"
         )
     for factor, rates in _shared_factors(remainder).items():
         if remainder.cone.can_rest(rates) and (

@@ -18,8 +18,11 @@ from sbmlsign.structure.remainder import Remainder
 from sbmlsign.structure.terms import pieces
 
 
-def stoichiometric_constants(remainder: Remainder, known_laws: int) -> set[str]:
-    """The constants in the coefficients of conservation laws that the terms do not show."""
+def stoichiometric_constants(remainder: Remainder, known_laws: int, own: bool) -> set[str]:
+    """The constants in the coefficients of conservation laws that the terms do not show.
+
+    These are the laws that hold for all values or, with ``own``, for the model's values.
+    """
     knowledge = remainder.course.knowledge
     constants = knowledge.values.keys()
     place = {name: i for i, name in enumerate(remainder.kept)}
@@ -40,7 +43,7 @@ def stoichiometric_constants(remainder: Remainder, known_laws: int) -> set[str]:
     weights = [[substitute(mul(*fixed), inlined) for fixed, _ in members] for members in shared]
     draw = random.Random(SEED).randrange
     atoms = dict.fromkeys(atom for row in weights for weight in row for atom in _atoms(weight))
-    point = {atom: value_at(atom, knowledge.values) or draw(2, 2**20) for atom in atoms}
+    point = {atom: (own and value_at(atom, knowledge.values)) or draw(2, 2**20) for atom in atoms}
 
     def rows(values: Mapping[Expr, Number], only: Expr | None = None) -> list[dict[int, int]]:
         result = []

@@ -44,32 +44,34 @@ def prepare(network: Network, request: Request, deadline: float | None = None) -
 
 
 def _reduced(
-    network: Network, request: Request, deadline: float | None, findings: list[Finding]
+    network: Network, request: Request, course: Course, findings: list[Finding]
 ) -> tuple[Remainder, Totals]:
     """``findings`` is extended as soon as there are any, so that a refusal has them too."""
-    if not network.species:
-        raise NotApplicableError("the model has no species or variable that changes in time")
     species = [Item(each.id, "species", network.names.get(each.id, "")) for each in network.species]
     absent = [species[resolve(text, species, "species")].id for text in request.absent]
-    network = with_memories(with_clocks_as_time(network))
-    numeric: set[str] = set()
-    while True:
-        course = Course(network, Knowledge(network, deadline), sorted(numeric))
-        findings[len(network.findings) :] = [*course.findings, *checks.reaction_findings(course)]
-        remainder = reduce_network(course, absent)
-        totals = Totals(remainder)
-        hidden = stoichiometric_constants(remainder, len(totals.laws))
-        if hidden <= numeric:
-            findings += [*checks.reduction_findings(remainder), *totals.findings()]
-            return remainder, totals
-        numeric |= hidden
+    findings[len(network.findings) :] = [*course.findings, *checks.reaction_findings(course)]
+    remainder = reduce_network(course, absent)
+    totals = Totals(remainder)
+    findings += [*checks.reduction_findings(remainder), *totals.findings()]
+    return remainder, totals
 
 
 def _study(
-    network: Network, request: Request, deadline: float | None, findings: list[Finding]
+    network: Network,
+    request: Request,
+    deadline: float | None,
+    findings: list[Finding],
+    numeric: frozenset[str] = frozenset(),
 ) -> Study:
-    remainder, totals = _reduced(network, request, deadline, findings)
-    course, kept = remainder.course, remainder.kept
+    """The ``numeric`` constants are put in as numbers, since they hide a conservation law."""
+    if not network.species:
+        raise NotApplicableError("the model has no species or variable that changes in time")
+    recast = with_memories(with_clocks_as_time(network))
+    course = Course(recast, Knowledge(recast, deadline), sorted(numeric))
+    remainder, totals = _reduced(network, request, course, findings)
+    kept = remainder.kept
+    if hidden := stoichiometric_constants(remainder, len(totals.laws), own=False) - numeric:
+        return _study(network, request, deadline, findings, numeric | hidden)
     violations = [each for each in findings if each.code in checks.OUTSIDE_THE_PAPER]
     if request.strict and violations:
         faults = listing((each.message for each in violations), 2)
@@ -117,6 +119,8 @@ def _study(
     )
     if reason := degeneracy(problem, remainder):
         return Study(replace(table, status="degenerate", reason=reason), network)
+    if hidden := stoichiometric_constants(remainder, len(totals.laws), own=True) - numeric:
+        return _study(network, request, deadline, findings, numeric | hidden)
     fixed = (each.id for each in network.constants if each.kind == "fixed")
     return Study(
         replace(table, inputs=tuple(inputs.items), outputs=tuple(outputs)),

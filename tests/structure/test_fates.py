@@ -75,7 +75,7 @@ def test_linear_growth_has_no_isolated_positive_state():
     [
         ("V*A/(K + A)", "(V/K)*A/(1 + A/K)"),
         ("A^n/(K^n + A^n)", "(A/K)^n/(1 + (A/K)^n)"),
-        ("k1*A^2", "k2*A^2"),
+        ("k1*A/(1 + A)", "k2*A/(1 + A)"),
     ],
 )
 def test_one_rate_written_in_two_ways_conserves_a_total(loss, gain):
