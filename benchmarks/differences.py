@@ -15,11 +15,12 @@ import sbmlsign
 HORIZON = 1e6
 
 
-def finite_differences(path: Path, nudged: list[str]) -> int:
-    """One long simulation, then one more for each parameter, boundary species and total.
+def finite_differences(path: Path, nudged: list[str]) -> tuple[float, float]:
+    """The seconds for a table by forward differences, and by central ones.
 
-    These are forward differences with no check of settling: the least that a table takes.
+    Each point is one long simulation. Nothing checks that it settles, or tells a zero from noise.
     """
+    start = time.perf_counter()
     document = libsbml.readSBMLFromString(gzip.decompress(path.read_bytes()).decode().lstrip())
     options = libsbml.ConversionProperties()
     options.addOption("promoteLocalParameters", True)
@@ -27,15 +28,16 @@ def finite_differences(path: Path, nudged: list[str]) -> int:
     runner = roadrunner.RoadRunner(document.toSBML())
     runner.integrator.relative_tolerance = 1e-10
     runner.simulate(0, HORIZON, 2)
-    base = runner.model.getFloatingSpeciesAmounts()
-    columns = []
-    for name in nudged:
-        runner.resetAll()
-        with contextlib.suppress(RuntimeError, KeyError):
-            runner[name] = runner[name] * 1.001 or 1e-6
-            runner.simulate(0, HORIZON, 2)
-            columns.append(runner.model.getFloatingSpeciesAmounts() - base)
-    return len(columns)
+    states, seconds = [runner.model.getFloatingSpeciesAmounts()], []
+    for factor in (1.001, 0.999):
+        for name in nudged:
+            runner.resetAll()
+            with contextlib.suppress(RuntimeError, KeyError):
+                runner[name] = runner[name] * factor or 1e-6
+                runner.simulate(0, HORIZON, 2)
+                states.append(runner.model.getFloatingSpeciesAmounts())
+        seconds.append(time.perf_counter() - start)
+    return seconds[0], seconds[1]
 
 
 def beside_roadrunner(shared: Path) -> None:
@@ -51,17 +53,16 @@ def beside_roadrunner(shared: Path) -> None:
         ours = time.perf_counter() - start
         if result.status != "analysed":
             continue
-        nudged = [
-            name.removeprefix("total:").split("+")[0].replace(".", "_") for name in result.inputs
-        ]
-        start = time.perf_counter()
+        # A total is moved through the first species in its name.
+        nudged = [n.removeprefix("total:").split("+")[0].replace(".", "_") for n in result.inputs]
         with contextlib.suppress(RuntimeError):
-            finite_differences(path, nudged)
-            ratios[path.name] = (time.perf_counter() - start) / ours
+            ratios[int(path.name[5:15])] = [x / ours for x in finite_differences(path, nudged)]
             seconds.append(ours)
-    slower = {name[9:15].lstrip("0"): round(x, 2) for name, x in ratios.items() if x <= 1}
-    print(
-        f"{len(ratios)} models, median {statistics.median(seconds) * 1e3:.0f} ms: faster on "
-        f"{len(ratios) - len(slower)}, median {statistics.median(ratios.values()):.1f} times; "
-        f"slower on {slower}"
-    )
+    print(f"{len(ratios)} models, median {statistics.median(seconds) * 1e3:.0f} ms")
+    for index, kind in enumerate(("forward", "central")):
+        speed = {entry: both[index] for entry, both in ratios.items()}
+        slower = {entry: round(x, 2) for entry, x in speed.items() if x <= 1}
+        print(
+            f"{kind} differences: faster on {len(speed) - len(slower)}, median "
+            f"{statistics.median(speed.values()):.1f} times; slower on {slower}"
+        )

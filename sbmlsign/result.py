@@ -20,6 +20,9 @@ from sbmlsign.table import Cell, Holds, Moiety, Patterns, SignTable, Validation
 if TYPE_CHECKING:
     from sbmlsign.explain.explain import Explainer, Explanation
 
+#: A page holds whole arguments for a model this small, and short ones for any other.
+_FEW_SPECIES, _FEW_CELLS = 12, 300
+
 
 def deadline_after(seconds: float | None) -> float | None:
     if seconds is None:
@@ -180,8 +183,12 @@ class Result:
         """One self-contained page."""
         from sbmlsign.report.html import to_html
 
-        explainable = self._study and self._study.problems and self._table.cells
-        return to_html(self._table, self._explainer.brief if explainable else None)
+        table = self._table
+        if not (self._study and self._study.problems and table.cells):
+            return to_html(table)
+        if len(table.species) > _FEW_SPECIES or len(table.inputs) * len(table.outputs) > _FEW_CELLS:
+            return to_html(table, self._explainer.brief)
+        return to_html(table, lambda row, column: str(self._explainer.explain(row, column)))
 
     def to_frame(self) -> Any:
         """A pandas DataFrame of the signs (extra ``frame``)."""

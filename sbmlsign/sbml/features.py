@@ -42,7 +42,7 @@ def refuse_unhandled(document: Any) -> None:
     laws = [reaction.getKineticLaw() for reaction in reactions]
     if "fbc" in packages and not all(law is not None and law.isSetMath() for law in laws):
         raise NotApplicableError(_CONSTRAINT_BASED.format("the fbc package"))
-    if laws and all(law is not None and law.getParameter("FLUX_VALUE") for law in laws):
+    if any(law is not None and law.getParameter("OBJECTIVE_COEFFICIENT") for law in laws):
         raise NotApplicableError(_CONSTRAINT_BASED.format("in COBRA's older notation"))
     if fast := [reaction.getId() for reaction in reactions if reaction.getFast()]:
         raise NotApplicableError(
