@@ -250,4 +250,7 @@ class Result:
 
     def _position(self, input: str, output: str) -> tuple[int, int]:
         table = self._decided()
+        for finding in table.findings:
+            if finding.code in ("absent", "set-aside") and finding.subject == output:
+                raise UsageError(f"{output} has no signs: {finding.message}")
         return resolve(input, table.inputs, "input"), resolve(output, table.outputs, "output")

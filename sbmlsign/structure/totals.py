@@ -54,8 +54,11 @@ class Totals:
             transient = [both[index] for index in independent(both)[len(fixed) :]]
         self._users = transpose(whole, len(names))
         self._place = place
-        #: For each fixed total, the species that name it: those in it and in no other.
-        self.owners = [[names[j] for j in law if len(self._users[j]) == 1] for law in whole]
+        #: For each fixed total, the species that name it: those that add to it and are in no other.
+        self.owners = [
+            [names[j] for j, x in law.items() if x > 0 and len(self._users[j]) == 1]
+            for law in whole
+        ]
         ids = [
             _name("total", own[:1] or list(law))
             for own, law in zip(self.owners, self.whole, strict=True)

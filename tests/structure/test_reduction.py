@@ -23,6 +23,8 @@ def test_species_die_out_in_turn():
     result = analyze(sbml([*OPEN, "A <-> B; kf*A - kr*B", "B -> X; k*B"]))
     assert result.absent == ("A", "B")
     assert row(result, "k", "X") == "0"
+    with pytest.raises(sbmlsign.UsageError, match="A is taken to be zero"):
+        result.sign("k", "A")
 
 
 def test_species_that_are_never_made_are_absent_and_no_inputs():

@@ -49,6 +49,15 @@ def test_a_parameter_that_acts_as_a_stoichiometry_is_held(rates):
     assert row(result, "k", "x y") == "- +"
 
 
+def test_a_species_that_lowers_a_total_does_not_name_it():
+    result = analyze(sbml(["-> A + B; s", "A + B -> ; k*A*B"]))
+    ((name, weights),) = [(moiety.id, moiety.coefficients) for moiety in result.moieties]
+    own, other = sorted(weights, key=weights.get, reverse=True)
+    assert (name, row(result, name, f"{own} {other}")) == (f"total:{own}", "+ -")
+    with pytest.raises(UsageError, match="unknown input"):
+        result.sign(f"total:{other}", own)
+
+
 def test_a_voltage_is_not_taken_to_be_positive():
     result = analyze(sbml(rates={"V": "g*(E - V) - I", "w": "V^2 - w"}))
     assert row(result, "I", "V w") == "- ?"
