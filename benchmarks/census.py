@@ -15,6 +15,7 @@ from sbmlsign import Sign
 
 #: Words of a reason, and the cause that they stand for. The first match counts.
 CAUSES = {
+    "not isolated": "steady states are not isolated",
     "--absent": "a choice of species that dies out",
     "nothing balances": "species that rates depend on pile up",
     "would have to die": "species that rates depend on pile up",
@@ -27,7 +28,6 @@ CAUSES = {
     "qualitative": "qualitative",
     "fast reactions": "fast reactions",
     "HTML": "an HTML page",
-    "not isolated": "steady states are not isolated",
 }
 
 

@@ -16,6 +16,7 @@ _PACKAGES = {
     "arrays": "a model with arrays (the arrays package): flatten it first",
     "dyn": "a model of changing structure (the dyn package)",
 }
+_COBRA = ("FLUX_VALUE", "LOWER_BOUND")
 _CONSTRAINT_BASED = (
     "this is a constraint-based model ({}): its reactions have bounds and no rate laws. "
     "Use flux balance analysis, or give the reactions kinetic laws"
@@ -42,7 +43,9 @@ def refuse_unhandled(document: Any) -> None:
     laws = [reaction.getKineticLaw() for reaction in reactions]
     if "fbc" in packages and not all(law is not None and law.isSetMath() for law in laws):
         raise NotApplicableError(_CONSTRAINT_BASED.format("the fbc package"))
-    if any(law is not None and law.getParameter("OBJECTIVE_COEFFICIENT") for law in laws):
+    # Kinetic models made from such a one keep its parameters, so the formula has to tell.
+    bounded = [law for law in laws if law is not None and any(map(law.getParameter, _COBRA))]
+    if any(law.getFormula().startswith(_COBRA) for law in bounded):
         raise NotApplicableError(_CONSTRAINT_BASED.format("in COBRA's older notation"))
     if fast := [reaction.getId() for reaction in reactions if reaction.getFast()]:
         raise NotApplicableError(

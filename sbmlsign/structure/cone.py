@@ -1,9 +1,11 @@
 """The cone of steady fluxes: Γv = 0, with each one-way rate running its own way."""
 
 from collections.abc import Collection, Container, Sequence
+from functools import cached_property
 
-from sbmlsign.linear.space import Space, UnsettledError
-from sbmlsign.linear.vectors import transpose
+from sbmlsign.linear.space import Space, UnsettledError, refutes
+from sbmlsign.linear.vectors import echelon, transpose
+from sbmlsign.problem import Vector
 from sbmlsign.signs import EITHER, STRICT, Sign, covering
 from sbmlsign.structure.columns import Column, merge, sense
 from sbmlsign.structure.knowledge import Knowledge
@@ -60,14 +62,27 @@ class Cone:
                 values = tuple(value for value in values if value and self._possible(k, value))
                 if len(values) < 2 and (not values or self._possible(k, 0)):
                     values += (0,)
-            self._directions[k] = covering(*values)
+            # What is proved of one rate often settles its neighbours by a single balance.
+            self._directions[k] = self._senses[k] = covering(*values)
         return self._directions[k]
+
+    @cached_property
+    def _rows_with(self) -> list[list[Vector]]:
+        """For each rate, some exact rows that hold it, either way round, to try before the LP."""
+        found: list[list[Vector]] = [[] for _ in self._senses]
+        for row in [*self._space.rows, *echelon(self._space.rows).values()]:
+            both = [row, {k: -x for k, x in row.items()}]
+            for k in row:
+                found[k] += both
+        return found
 
     def _possible(self, k: int, value: int) -> bool:
         if value in self._seen[k]:
             return True
         senses = self._senses.copy()
         senses[k] = covering(value)
+        if any(refutes(row, senses) for row in self._rows_with[k]):
+            return False
         try:
             if self._space.refute(senses):
                 return False

@@ -133,6 +133,17 @@ def test_other_kinds_of_model_are_refused_by_name(package, word):
     assert word in result.reason
 
 
+@pytest.mark.parametrize(("law", "status"), [("FLUX_VALUE", "unsupported"), ("d*X", "analysed")])
+def test_leftovers_of_a_constraint_based_model_do_not_make_one(law, status):
+    def bound(model):
+        for name in ("FLUX_VALUE", "OBJECTIVE_COEFFICIENT"):
+            local = model.getReaction("R2").getKineticLaw().createLocalParameter()
+            local.setId(name)
+            local.setValue(1)
+
+    assert sbmlsign.analyze(sbml(["-> X; s", f"X -> ; {law}"], edit=bound)).status == status
+
+
 def test_circular_rules_are_an_error():
     with pytest.raises(sbmlsign.ReadError, match="circular rules"):
         sbmlsign.analyze(sbml(OPEN, rules={"s": "d", "d": "s"}))
