@@ -13,7 +13,7 @@ from sbmlsign.problem import Input
 
 Flags = NDArray[np.bool_]
 #: The widest spread of log-magnitudes, and the shares of it that the first samples take.
-_WIDEST, _FIRST = 12.0, np.array([0.05, 0.3, 0.6, 0.15])
+_WIDEST, _FIRST = 12.0, np.resize([0.05, 0.3, 0.6, 0.15, 0.45, 0.8], 18)
 _MOST_SAMPLES = 32
 #: Floating-point operations in a round of samples, and in one unit of the solver's work.
 _ROUND, _OPERATIONS_PER_WORK = 3e7, 1e5
@@ -51,7 +51,7 @@ class Survey:
                 self._record(samples, chosen)
                 # An ill-conditioned network is clear only at narrow spreads.
                 self._widest = min(_WIDEST, self._widest * (0.6 + 0.6 * samples.usable.mean()))
-            self._work += max(cost * len(shares), _ROUND / 3) / _OPERATIONS_PER_WORK
+            self._work += max(cost * len(shares), _ROUND / 2) / _OPERATIONS_PER_WORK
 
     def flips(self, i: int) -> Flags:
         """For one input, where the numerator of Cramer's rule was seen with both signs."""
