@@ -33,7 +33,7 @@ Floats = NDArray[np.float64]
 def sample(expr: Expr, memo: dict[Expr, Floats], knowledge: Knowledge) -> Floats:
     if expr not in memo:
         if expr.op == "sym":
-            rng = np.random.default_rng(expr.order)
+            rng = np.random.default_rng(abs(expr.order))
             turn = LEANING.get(knowledge.signs.get(expr.value, Sign.AMBIGUOUS))
             memo[expr] = 10 ** rng.uniform(-4, 4, POINTS) * (turn or rng.choice((-1, 1), POINTS))
         elif expr.op == "num":
