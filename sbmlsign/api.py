@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from sbmlsign.errors import NotApplicableError
-from sbmlsign.findings import Finding
+from sbmlsign.findings import Finding, listing
 from sbmlsign.network import Network
 from sbmlsign.result import Result, deadline_after
 from sbmlsign.signs import Sign
@@ -94,7 +94,7 @@ def _study(
 
 
 def _decided(study: Study, deadline: float | None) -> SignTable:
-    from sbmlsign.engine.decide import decide
+    from sbmlsign.engine.decide import decide, defying_constraints
 
     table = study.table
     if not study.problems:
@@ -103,6 +103,9 @@ def _decided(study: Study, deadline: float | None) -> SignTable:
     cells = tuple(sum(map(tuple, row), ()) for row in zip(*parts, strict=True))
     left = sum([cell.sign for cell in row].count(Sign.UNDECIDED) for row in cells)
     findings = table.findings
+    if defying := defying_constraints(study.problems[0], deadline):
+        message = f"the constraints cannot hold, and are left out, under {listing(defying)}"
+        findings += (Finding("constraint-fails", ", ".join(defying), message, "warning"),)
     if deadline is not None and time.monotonic() > deadline:
         message = f"the time limit was reached; {left} cells are undecided, and a ? may hide a sign"
         findings += (Finding("time-limit", table.model, message, "warning"),)

@@ -1,5 +1,6 @@
 """Find the input or output that a user means, by id or by SBML name."""
 
+import re
 from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
 
@@ -41,10 +42,13 @@ def resolve(text: str, items: Sequence[Item], what: str) -> int:
 
 
 def _matches(wanted: str, items: Sequence[Item]) -> Iterator[list[int]]:
-    """The items that match by id, then those that match by alias, then by name."""
+    """The items that match by id, then by alias, by name, and by label."""
     yield [i for i, item in enumerate(items) if _tidy(item.id) == wanted]
     yield [i for i, item in enumerate(items) if wanted in map(_tidy, item.aliases)]
     yield [i for i, item in enumerate(items) if _tidy(item.name) == wanted]
+    # A label copied from a table: "total:Free kinase (E)".
+    if label := re.fullmatch(r"(total:|init:)?.+ \((?:total:|init:)?([^ ()]+)\)", wanted):
+        yield [i for i, item in enumerate(items) if item.id == (label[1] or "") + label[2]]
 
 
 def _tidy(text: str) -> str:

@@ -144,7 +144,10 @@ def simulation(args: Namespace) -> dict[str, Any] | None:
 
 def chosen_format(args: Namespace) -> str:
     """The format that was asked for, or else the one that the output file's ending stands for."""
-    implied = _FORMAT_OF.get(PurePath(args.file or "").suffix.lower(), "table")
+    suffix = PurePath(args.file or "").suffix.lower()
+    if not args.format and suffix in (".png", ".svg", ".pdf", ".xlsx"):
+        raise UsageError(f"-o writes no {suffix}; use --plot for a figure, or .csv for a sheet")
+    implied = _FORMAT_OF.get(suffix, "table")
     if not args.format and implied not in args.formats:
         raise UsageError(f"{args.command} writes {' or '.join(args.formats)}, not {implied}")
     return args.format or implied

@@ -1,5 +1,6 @@
 """The commands and their arguments. Nothing here loads a solver."""
 
+import sys
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Sequence
 from typing import NoReturn
@@ -36,7 +37,9 @@ class _Parser(ArgumentParser):
 def parse(arguments: Sequence[str] | None) -> Namespace:
     """The arguments of one command. Raises UsageError, or SystemExit after printing help."""
     parser = build_parser()
-    args, unknown = parser.parse_known_args(arguments)
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    words[:1] = ["analyze" if word == "analyse" else word for word in words[:1]]
+    args, unknown = parser.parse_known_args(words)
     if unknown:
         # argparse would point to the help of the program, which does not list these.
         help_page = " ".join(filter(None, ["sbmlsign", args.command, "--help"]))

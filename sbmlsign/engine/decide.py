@@ -61,6 +61,19 @@ def decide(problem: Problem, deadline: float | None = None) -> list[list[Cell]]:
     return [[_OPPOSITE[cell] for cell in rows[i]] if turned else rows[i] for i, turned in places]
 
 
+def defying_constraints(problem: Problem, deadline: float | None = None) -> list[str]:
+    """The inputs under which the constraints cannot hold. ``decide`` leaves them out for these."""
+    if not (problem.constraints and problem.inputs):
+        return []
+    decision, search = _Decision(problem, deadline), Search(problem, open_class=False)
+    found = []
+    for i, source in enumerate(problem.inputs):
+        with decision.budget.share(WORK_PER_INPUT) as budget, suppress(UnsettledError):
+            if search.find(decision.assumed(search, i), budget) is None:
+                found.append(source.id)
+    return found
+
+
 def _effect(source: Input, turn: int) -> Any:
     """Inputs that act on the same things with the same signs have the same answers."""
 
@@ -107,7 +120,7 @@ class _Decision:
             self._stable(rows)
         return rows
 
-    def _assumed(self, search: Search, i: int) -> list[int]:
+    def assumed(self, search: Search, i: int) -> list[int]:
         # Holding what cannot respond keeps the kernel of a singular Jacobian out of the patterns.
         quantities = search.species + search.rates
         held = search.zero(quantities[q] for q in np.flatnonzero(self.still[i]).tolist())
@@ -124,7 +137,7 @@ class _Decision:
                 guesses = np.where(up, 1, np.where(down, -1, survey.guess[i]))[doubtful]
                 if not len(doubtful):
                     break
-                assumed = assumed or self._assumed(search, i)
+                assumed = assumed or self.assumed(search, i)
                 wanted = self._outputs[doubtful] + (guesses > 0)  # the literals of the other sign
                 model = search.find_any(assumed, wanted.tolist(), budget)
                 if model is None:
@@ -147,7 +160,7 @@ class _Decision:
         """Ask again for each of the three signs, with constraints, and with weak entries weak."""
         doubtful = (*WEAK, Sign.AMBIGUOUS) if self.problem.constraints else WEAK
         possible: dict[int, set[int]] = {o: set() for o, c in enumerate(row) if c.sign in doubtful}
-        assumed = self._assumed(search, i)
+        assumed = self.assumed(search, i)
         wanted = {}
         for o in possible:
             quantity = search.outputs[o]

@@ -8,7 +8,7 @@ from fractions import Fraction
 from sbmlsign.table import Item, SignTable
 
 #: An id that a modeller chose, as ``E0`` or ``total:ppERK``.
-_SHORTHAND = re.compile(r"(?:total:|init:)?(?![a-z_]*\d+$)(\w{1,6})")
+_SHORTHAND = re.compile(r"(?:total:|init:)?(?![a-z_]*\d+$)(\w{1,10})")
 #: An id that a program made up, as ``s17``, ``reaction_3.k`` or a UUID, and not within a formula.
 _OPAQUE = re.compile(r"(?<!\S)(?:total:|init:)?(?:[a-z_]+\d+|\w{30,})(?:\.\w+)?(?=[,;:.]?(?:\s|$))")
 
@@ -136,6 +136,7 @@ def totals(table: SignTable, by_id: bool = False) -> list[tuple[str, str]]:
         {id_: text for id_, text in labels_by_id(items).items() if not _SHORTHAND.fullmatch(id_)}
         for items in (((), ()) if by_id else (table.inputs, table.outputs))
     )
+    outputs = {id_: f'"{text}"' if set(text) & set("+-") else text for id_, text in outputs.items()}
     remark = "  (not fixed: set on the way to the steady state)"
     return [
         (inputs.get(m.id, plain(m.id)), combination(m.coefficients, outputs) + remark * m.transient)

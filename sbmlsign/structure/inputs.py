@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from sbmlsign.algebra.expr import ONE
 from sbmlsign.errors import UsageError
+from sbmlsign.findings import listing
 from sbmlsign.names import resolve
 from sbmlsign.network import initial_id
 from sbmlsign.problem import Input, Shift
@@ -62,6 +63,16 @@ class Inputs:
                         name and initial_id(name) if species != each.id else name,
                     )
                 )
+        for text in request.perturb:
+            if text.startswith("total:") and text not in self._totals:
+                name = text.removeprefix("total:")
+                homes = [
+                    each.id
+                    for each, other in zip(totals.laws, totals.whole, strict=False)
+                    if name in other
+                ]
+                if len(homes) > 1:
+                    raise UsageError(f"{name} is in several totals; choose from {listing(homes)}")
         if request.perturb:
             for text in request.perturb:
                 if text in barred:

@@ -21,7 +21,7 @@ _MOST_TRIALS = 60
 def _choice(column: Column, options: list[str]) -> NotApplicableError:
     return no_steady_state(
         f"{listing(column.reactions)} must stop, which takes one of {listing(options)} at "
-        "zero; the initial amounts decide which. Name it with --absent"
+        "zero; the initial amounts decide which. Add --absent for it"
     )
 
 
@@ -41,6 +41,19 @@ def _unstoppable(
 
 def reduce_network(course: Course, absent: list[str]) -> Remainder:
     """Raises NotApplicableError if no steady state is left, or the user has to choose one."""
+    try:
+        return _reduce(course, absent)
+    except NotApplicableError as error:
+        if not absent:
+            raise
+        given = " ".join(f"--absent {name}" for name in absent)
+        raise NotApplicableError(
+            f"with {given}, which says what dies out by itself and is no knock-out: {error}",
+            error.status,
+        ) from None
+
+
+def _reduce(course: Course, absent: list[str]) -> Remainder:
     chosen = {name: "you named it" for name in absent if name not in course.never_made}
     reducer = _Reducer(course)
     reducer.require_mortal(chosen, {})

@@ -158,7 +158,7 @@ class _Approach:
         present = np.fmax(np.abs(state[absent]), time * np.abs(simulator.rates()[absent])) > gone
         if present.any():
             names = system.names(absent, present)
-            raise Inconclusive("present", f"{names} has not died out by time {time:.3g}")
+            raise Inconclusive("present", f"still present at time {time:.3g}: {names}")
         if (moving := simulator.rates()[system.idle] != 0).any():
             names = system.names(system.idle, moving)
             raise Inconclusive("unsettled", f"{names} should be constant, but changes")

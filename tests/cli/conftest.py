@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -50,6 +51,9 @@ def spawn():
         home = {"PYTHONPATH": str(Path(sbmlsign.__file__).parents[1])}
         streams = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE) | streams
         command = [sys.executable, "-m", "sbmlsign", *map(str, arguments)]
+        if os.name == "posix":
+            # A run in the background ignores Ctrl-C, and its children would inherit that.
+            streams["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
         started.append(subprocess.Popen(command, env=os.environ | home | (env or {}), **streams))
         return started[-1]
 

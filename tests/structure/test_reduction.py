@@ -75,6 +75,10 @@ def test_a_choice_is_left_to_the_user():
     assert "one of A, B" in refused.reason and "--absent" in refused.reason
     result = analyze(text, absent="A")
     assert row(result, "total:A", "B C D") == "- + +"
+    assert [bool(subjects(analyze(text, absent=name), "empty-total")) for name in "AB"] == [
+        False,
+        True,
+    ]
     with pytest.raises(sbmlsign.NotApplicableError, match="one of A, B"):
         refused.sign("k", "C")
 

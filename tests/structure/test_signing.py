@@ -143,7 +143,8 @@ def test_species_may_have_any_name():
         ({"observe": {"E": "C"}}, "taken"),
         ({"constraints": "E*(C - S)"}, "by E has no constant sign"),
         ({"inputs": "rates"}, "unknown kind"),
-        ({"perturb": "total:C"}, "unknown input"),
+        ({"perturb": "total:C"}, "several totals; choose from total:E0, total:S"),
+        ({"perturb": "k9"}, "unknown input"),
         ({"absent": "Z"}, "unknown species"),
         ({"time_limit": -1}, "positive"),
     ],
@@ -157,6 +158,17 @@ def test_a_constraint_decides_what_the_signs_of_the_laws_cannot():
     text = sbml([*OPEN, "-> Y; X/(1 + X^2)", "Y -> ; Y"])
     assert analyze(text, perturb="s").sign("s", "Y") == "?"
     assert analyze(text, perturb="s", constraints="X*Y^2 = 1").sign("s", "Y") == "-"
+
+
+def test_a_constraint_that_cannot_hold_is_reported_and_left_out():
+    result = analyze(MODELS / "binding.xml", constraints="A + C")
+    assert row(result, "total:A", "A B C") == "+ - +"
+    assert subjects(result, "constraint-fails") == ["total:A"]
+
+
+def test_the_labels_of_a_table_name_its_cells():
+    result = analyze(MODELS / "kinase_cycle.xml")
+    assert result.sign("total:Inactive kinase (E0)", "Product (P)") == "+"
 
 
 def test_past_the_time_limit_cells_are_undecided():
