@@ -1,12 +1,18 @@
-"""Where a model leaves the paper's assumptions. Each check names its reaction or species."""
+"""Findings on a model's reactions and on its reduction. Each names its reaction or species."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
+from sbmlsign.algebra.evaluate import value_at
+from sbmlsign.algebra.expr import add, mul, number, symbol
 from sbmlsign.findings import Finding, listing
-from sbmlsign.network import Reaction
+from sbmlsign.linear.space import Space, UnsettledError
+from sbmlsign.linear.vectors import primitive
+from sbmlsign.network import Reaction, initial_id
 from sbmlsign.signs import Sign
 from sbmlsign.structure.course import Course
 from sbmlsign.structure.remainder import Remainder
+from sbmlsign.structure.totals import Totals
 
 #: A finding with one of these codes puts a model outside the paper's theory.
 OUTSIDE_THE_PAPER = (
@@ -63,3 +69,23 @@ def reduction_findings(remainder: Remainder) -> Iterator[Finding]:
     for name in remainder.aside:
         message = f"{name} is set aside: it may pile up, and no rate analysed depends on it"
         yield Finding("set-aside", name, message, "assumption")
+
+
+def amount_findings(remainder: Remainder, totals: Totals) -> Iterator[Finding]:
+    """Whether the model's own totals leave all kept species positive once the others are gone."""
+    kept, values = remainder.kept, remainder.course.knowledge.values
+    rows = []
+    for law, whole in zip(totals.laws, totals.whole if remainder.dying else (), strict=False):
+        amounts = [mul(number(x), totals.size(n), symbol(initial_id(n))) for n, x in whole.items()]
+        if (total := value_at(add(*amounts), values)) is not None:
+            rows.append(primitive({**law.coefficients, len(kept): -total}))
+    positive = map(remainder.course.knowledge.prover.positive, kept)
+    signs = [Sign.UP if each else Sign.AMBIGUOUS for each in positive] + [Sign.UP]
+    with suppress(UnsettledError, OverflowError):
+        if row := Space(rows, len(signs)).refute(signs):
+            names = [kept[j] for j in sorted(row.coefficients) if j < len(kept)]
+            message = (
+                f"with the model's own amounts {listing(names)} would run out too, or first; "
+                "the claims are for amounts that leave some"
+            )
+            yield Finding("empty-total", ", ".join(names), message, "warning")

@@ -53,6 +53,7 @@ def _reduced(
     remainder = reduce_network(course, absent)
     totals = Totals(remainder)
     findings += [*checks.reduction_findings(remainder), *totals.findings()]
+    findings += checks.amount_findings(remainder, totals)
     return remainder, totals
 
 

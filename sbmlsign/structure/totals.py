@@ -5,18 +5,17 @@ can have further laws. Their totals are *transient*: they change by an unknown a
 input that can reach them.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 
-from sbmlsign.algebra.evaluate import sign_at
-from sbmlsign.algebra.expr import ONE, Expr, add, mul, scaled, symbol
+from sbmlsign.algebra.expr import ONE, Expr, add, mul, scaled
 from sbmlsign.errors import NotApplicableError
 from sbmlsign.findings import Finding, listing
 from sbmlsign.linear.graph import bits, closure, union
 from sbmlsign.linear.vectors import components, independent, transpose
 from sbmlsign.network import initial_id
 from sbmlsign.problem import Law, Shift, Vector
-from sbmlsign.signs import PLUS, STRICT, Sign, covering
+from sbmlsign.signs import PLUS, Sign
 from sbmlsign.structure.columns import merge
 from sbmlsign.structure.events import running
 from sbmlsign.structure.moieties import conservation_laws
@@ -114,7 +113,7 @@ class Totals:
 
     def findings(self) -> list[Finding]:
         kept = self._remainder.kept
-        return [*self._emptied()] + [
+        return [
             Finding(
                 "transient-total",
                 law.id,
@@ -125,21 +124,6 @@ class Totals:
             for law in self.laws
             if law.transient
         ]
-
-    def _emptied(self) -> Iterator[Finding]:
-        """The totals for which the model's own amounts leave nothing, once species are absent."""
-        values = self._course.knowledge.values
-        for law, whole in zip(self.laws, self.whole if self._remainder.dying else (), strict=False):
-            amounts = (mul(self.size(name), symbol(initial_id(name))) for name in whole)
-            total = sign_at(add(*map(scaled, whole.values(), amounts)), values)
-            needed = covering(*law.coefficients.values())
-            if needed in STRICT and total in (Sign.ZERO, -needed):
-                names = listing(self._remainder.kept[j] for j in law.coefficients)
-                message = (
-                    f"with the model's own amounts {names} would run out too, or first; "
-                    "the claims are for amounts that leave some"
-                )
-                yield Finding("empty-total", law.id, message, "warning")
 
     @cached_property
     def _groups(self) -> list[list[int]]:

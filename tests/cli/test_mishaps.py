@@ -19,7 +19,7 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs pipes and signals")
     ("arguments", "said"),
     [
         ("", "give a command"),
-        ("analyse MODEL", "analyze"),
+        ("analyses MODEL", "analyze"),
         ("analyze", "MODEL"),
         ("analyze missing.xml", "missing.xml"),
         ("analyze MODEL --flux", "sbmlsign analyze --help"),
@@ -172,3 +172,8 @@ def test_a_terminal_gets_colour_and_a_bar_and_a_pipe_gets_neither(spawn, kinase,
     assert b"\x1b[" in on_a_terminal("analyze", kinase)
     assert b"\x1b" not in b"".join(spawn("analyze", kinase, env={"FORCE_COLOR": ""}).communicate())
     assert "━".encode() in on_a_terminal("batch", kinase, "-o", tmp_path)
+
+
+def test_the_british_spelling_works_and_a_figure_is_not_written_as_text(run, kinase):
+    assert run("analyse", kinase).out == run("analyze", kinase).out
+    assert "--plot" in run("analyze", kinase, "-o", "signs.png").error

@@ -75,10 +75,8 @@ def test_a_choice_is_left_to_the_user():
     assert "one of A, B" in refused.reason and "--absent" in refused.reason
     result = analyze(text, absent="A")
     assert row(result, "total:A", "B C D") == "- + +"
-    assert [bool(subjects(analyze(text, absent=name), "empty-total")) for name in "AB"] == [
-        False,
-        True,
-    ]
+    assert not subjects(result, "empty-total")
+    assert subjects(analyze(text, absent="B"), "empty-total") == ["A"]
     with pytest.raises(sbmlsign.NotApplicableError, match="one of A, B"):
         refused.sign("k", "C")
 
