@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from enum import StrEnum
 from fractions import Fraction
 
@@ -71,3 +72,17 @@ PLUS = {
     for a, b in _PAIRS
 }
 EITHER = {(a, b): covering(*a.values, *b.values) for a, b in _PAIRS}
+
+
+def sign_of_sum(signs: Iterable[Sign]) -> Sign:
+    result = Sign.ZERO
+    for sign in signs:
+        result = PLUS[result, sign]
+    return result
+
+
+def sign_of_product(signs: Iterable[Sign]) -> Sign:
+    result = Sign.UP
+    for sign in signs:
+        result = TIMES[result, sign]
+    return result

@@ -6,14 +6,14 @@ variable in its place.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cache, reduce
+from functools import cache
 from typing import Any, NamedTuple
 
 from flint import fmpq
 
 from sbmlsign.algebra.expr import Expr, Number, add, call, number
 from sbmlsign.algebra.ring import Polynomial, Quotient, Ring
-from sbmlsign.signs import EITHER, LEANING, PLUS, STRICT, TIMES, WEAK, Sign, covering
+from sbmlsign.signs import EITHER, LEANING, PLUS, STRICT, TIMES, WEAK, Sign, covering, sign_of_sum
 
 _MOST_SUBSTITUTIONS = 6
 _ZERO = fmpq(0)
@@ -124,7 +124,7 @@ class Positivity:
         sign = Sign.UP
         if self._doubtful(polynomial):
             self.ring.spend(20 * len(polynomial))
-            sign = reduce(lambda s, d: PLUS[s, self._monomial(d)], polynomial.monoms(), Sign.ZERO)
+            sign = sign_of_sum(map(self._monomial, polynomial.monoms()))
         return sign if positive else -sign
 
     def _doubtful(self, polynomial: Polynomial) -> bool:
@@ -154,7 +154,7 @@ class Positivity:
                 TIMES[Sign.UP if weight > 0 else Sign.DOWN, self._monomial(d)]
                 for d, weight in terms
             )
-            sign = reduce(lambda x, y: PLUS[x, y], signs)
+            sign = sign_of_sum(signs)
             if sign in STRICT:
                 total = PLUS[total, TIMES[sign, self._monomial(key)]]
             else:

@@ -5,7 +5,7 @@ its switches and expanded into polynomials. The answer ``?`` is always safe.
 """
 
 from collections.abc import Mapping, Sequence
-from functools import lru_cache, reduce
+from functools import lru_cache
 
 from sbmlsign.algebra.calculus import derivative
 from sbmlsign.algebra.expansion import Expansion
@@ -28,7 +28,18 @@ from sbmlsign.algebra.positivity import (
 from sbmlsign.algebra.probe import Probe
 from sbmlsign.algebra.shapes import Shape, shape_of
 from sbmlsign.errors import NotApplicableError
-from sbmlsign.signs import EITHER, LEANING, PLUS, STRICT, TIMES, WEAK, Sign, covering
+from sbmlsign.signs import (
+    EITHER,
+    LEANING,
+    PLUS,
+    STRICT,
+    TIMES,
+    WEAK,
+    Sign,
+    covering,
+    sign_of_product,
+    sign_of_sum,
+)
 
 _ABOVE_ZERO = ("exp", "pi", "inf", "factorial")
 _NOT_BELOW_ZERO = ("spike", "arccos", *TRUTHS)
@@ -77,7 +88,7 @@ class Prover:
     def _stripped(self, expr: Expr) -> tuple[Sign, Expr]:
         """The sign of the factors that have one, and the product of the others."""
         signs = [(part, self.sign(part)) for part in factors(expr)]
-        known = _product([sign for _, sign in signs if sign in STRICT])
+        known = sign_of_product([sign for _, sign in signs if sign in STRICT])
         return known, mul(*[part for part, sign in signs if sign not in STRICT])
 
     def differs(self, first: Expr, second: Expr) -> bool:
@@ -137,7 +148,7 @@ class Prover:
         sign = Sign.AMBIGUOUS
         if (len(inside) == 1 or expr.op == "+") and all(o is not sign for _, o in inside):
             signs = (TIMES[outer, self.slope(arg, name)] for arg, outer in inside)
-            sign = reduce(lambda x, y: PLUS[x, y], signs)
+            sign = sign_of_sum(signs)
             if settled(sign) or (len(inside) == 1 and inside[0][1] in STRICT):
                 return sign
         return sharper(sign, self.sign(derivative(expr, name)))
@@ -165,7 +176,7 @@ class Prover:
         if op in ("*", "increasing", "^"):
             signs = [self.sign(arg) for arg in args]
             if op == "*":
-                return [_product(signs[:i] + signs[i + 1 :]) for i in range(len(args))]
+                return [sign_of_product(signs[:i] + signs[i + 1 :]) for i in range(len(args))]
             if op == "increasing":
                 return [_unknown_law(signs)] * len(args)
             if signs[0] is Sign.UP:
@@ -189,9 +200,9 @@ class Prover:
     def _compound(self, expr: Expr, signs: list[Sign]) -> Sign:
         op = expr.op
         if op == "+":
-            return reduce(lambda x, y: PLUS[x, y], signs)
+            return sign_of_sum(signs)
         if op == "*":
-            return _product(signs)
+            return sign_of_product(signs)
         if op == "^":
             return _power(signs[0], expr.args[1], expr.args[0].uses(*KINKS))
         if op == "if":
@@ -238,13 +249,6 @@ def _may_cancel(expr: Expr, signs: Mapping[Expr, Sign]) -> bool:
     if expr.op == "*":
         return sum(signs[arg] not in STRICT for arg in expr.args) > 1
     return expr.op in ("+", "if")
-
-
-def _product(signs: Sequence[Sign]) -> Sign:
-    result = Sign.UP
-    for sign in signs:
-        result = TIMES[result, sign]
-    return result
 
 
 def _unknown_law(signs: Sequence[Sign]) -> Sign:

@@ -6,14 +6,13 @@ law; the converse can fail, since the parts are taken to be unrelated.
 """
 
 from collections.abc import Callable
-from functools import reduce
 from typing import Any, NamedTuple
 
 from sbmlsign.algebra.expr import Expr, rebuild, symbol
-from sbmlsign.signs import PLUS, TIMES, Sign
+from sbmlsign.signs import Sign, sign_of_product, sign_of_sum
 
 _MOST_NODES = 60
-_COMBINED = {"+": PLUS, "*": TIMES}
+_COMBINED = {"+": sign_of_sum, "*": sign_of_product}
 
 
 class Shape(NamedTuple):
@@ -48,7 +47,7 @@ def shape_of(expr: Expr, name: str, sign: Callable[[Expr], Sign]) -> Shape | Non
         key = (op, *args) if len(args) > 1 else args[0]
         if key not in numbers:
             numbers[key] = len(signs)
-            signs.append(reduce(lambda x, y: _COMBINED[op][x, y], map(sign, args)))
+            signs.append(_COMBINED[op](map(sign, args)) if len(args) > 1 else sign(args[0]))
         return numbers[key]
 
     def tree(node: Expr) -> Any:

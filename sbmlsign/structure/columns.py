@@ -2,12 +2,12 @@
 
 from collections.abc import Container, Iterable
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any
 
 from sbmlsign.algebra.expr import Expr, Number, scaled
 from sbmlsign.algebra.positivity import settled, sharper
-from sbmlsign.signs import PLUS, Sign
+from sbmlsign.signs import PLUS, Sign, sign_of_sum
 from sbmlsign.structure.knowledge import Knowledge
 from sbmlsign.structure.terms import Term, direction, gathered
 
@@ -26,10 +26,6 @@ class Column:
     @cached_property
     def reactions(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(name for _, term in self.parts for name in term.origins))
-
-    @cached_property
-    def symbols(self) -> list[str]:
-        return sorted(frozenset().union(*[term.law.symbols for _, term in self.parts]))
 
     @property
     def label(self) -> str:
@@ -51,18 +47,14 @@ def merge(terms: Iterable[Term], species: Container[str]) -> list[Column]:
     return [column for _, column in columns.values()]
 
 
-def total(signs: Iterable[Sign]) -> Sign:
-    return reduce(lambda x, y: PLUS[x, y], signs, Sign.ZERO)
-
-
-def part_signs(column: Column, knowledge: Knowledge) -> list[Sign]:
+def _part_signs(column: Column, knowledge: Knowledge) -> list[Sign]:
     signs = [(weight, knowledge.sign(term.law, term.label)) for weight, term in column.parts]
     return [sign if weight > 0 else -sign for weight, sign in signs]
 
 
 def sense(column: Column, knowledge: Knowledge) -> Sign:
     """The sign of the rate over all positive states."""
-    sign = total(part_signs(column, knowledge))
+    sign = sign_of_sum(_part_signs(column, knowledge))
     if sign is Sign.AMBIGUOUS and len(column.parts) > 1:
         # Opposed terms can outweigh one another everywhere only if they read the same variables.
         read = {term.law.symbols.difference(knowledge.values) for _, term in column.parts}
@@ -80,15 +72,22 @@ def plain_slopes(column: Column, knowledge: Knowledge) -> dict[str, Sign]:
     return slopes
 
 
+def part_flux(column: Column, index: int, flux: Sign, knowledge: Knowledge) -> Sign:
+    """The sign of one part's law at steady states, where the whole rate has the sign ``flux``."""
+    others = _part_signs(column, knowledge)
+    own = others.pop(index)
+    sign = sharper(own, PLUS[flux, -sign_of_sum(others)])
+    return sign if column.parts[index][0] > 0 else -sign
+
+
 def steady_slope(column: Column, name: str, flux: Sign, knowledge: Knowledge) -> Sign:
     """The sign of one derivative at steady states, where the rate has the sign ``flux``."""
-    signs = part_signs(column, knowledge)
     by_parts = Sign.ZERO
     for index, (weight, term) in enumerate(column.parts):
         if name in term.law.symbols:
-            own = sharper(signs[index], PLUS[flux, -total(signs[:index] + signs[index + 1 :])])
-            slope = knowledge.slope(term.law, name, term.label, own if weight > 0 else -own)
+            own = part_flux(column, index, flux, knowledge)
+            slope = knowledge.slope(term.law, name, term.label, own)
             by_parts = PLUS[by_parts, slope if weight > 0 else -slope]
-    if settled(by_parts) or len(signs) == 1:
+    if settled(by_parts) or len(column.parts) == 1:
         return by_parts
     return sharper(by_parts, knowledge.slope(column.law, name, column.label, flux))

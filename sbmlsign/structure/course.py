@@ -13,7 +13,7 @@ from sbmlsign.algebra.expr import (
 )
 from sbmlsign.algebra.functions import undelayed
 from sbmlsign.algebra.limits import NoLimitError
-from sbmlsign.errors import NotApplicableError
+from sbmlsign.errors import NotApplicableError, no_steady_state
 from sbmlsign.findings import Finding, listing
 from sbmlsign.network import Network, Species, initial_id
 from sbmlsign.signs import EITHER, Sign, covering
@@ -128,10 +128,9 @@ class Course:
         try:
             law = self.in_the_end(term.law, term.label, {})
         except NoLimitError:
-            raise NotApplicableError(
+            raise no_steady_state(
                 f"the rate of {listing(term.origins)} depends on time and has no limit that could "
-                "be found (it is periodic, or grows). Replace the forcing by a constant",
-                "no-steady-state",
+                "be found (it is periodic, or grows). Replace the forcing by a constant"
             ) from None
         if law.uses("nan", "inf"):
             raise NotApplicableError(f"the rate of {listing(term.origins)} is not a finite number")

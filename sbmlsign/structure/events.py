@@ -8,7 +8,7 @@ from sbmlsign.algebra.calculus import derivative
 from sbmlsign.algebra.evaluate import value_at
 from sbmlsign.algebra.expr import TIME, ZERO, Expr, Number, number, substitute, symbol, walk
 from sbmlsign.algebra.text import show_number
-from sbmlsign.errors import NotApplicableError
+from sbmlsign.errors import NotApplicableError, no_steady_state
 from sbmlsign.findings import Finding, listing
 from sbmlsign.network import Event, Network
 from sbmlsign.structure.knowledge import Knowledge
@@ -97,10 +97,9 @@ def switching_times(expr: Expr, knowledge: Knowledge) -> list[Number] | None:
 def _firing_times(event: Event, changing: set[str], knowledge: Knowledge) -> list[Number]:
     if moving := sorted((event.trigger.symbols | event.delay.symbols) & changing):
         if TIME.value in event.trigger.symbols and set(moving) & event.assignments.keys():
-            raise NotApplicableError(
+            raise no_steady_state(
                 f"the event {event.id} resets its own timer ({listing(moving)}), so it can keep "
-                f"firing. {_ADVICE}",
-                "no-steady-state",
+                f"firing. {_ADVICE}"
             )
         raise NotApplicableError(
             f"the event {event.id} is triggered by {listing(moving)}, not by time alone, so it "
@@ -108,10 +107,9 @@ def _firing_times(event: Event, changing: set[str], knowledge: Knowledge) -> lis
         )
     times = switching_times(event.trigger, knowledge)
     if times is None:
-        raise NotApplicableError(
+        raise no_steady_state(
             f"the trigger of the event {event.id} is periodic or not linear in time, so it may "
-            f"keep firing. {_ADVICE}",
-            "no-steady-state",
+            f"keep firing. {_ADVICE}"
         )
     marks = sorted({0, *(moment for moment in times if moment > 0)})
     fired, was = [], not event.armed

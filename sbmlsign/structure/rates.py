@@ -10,8 +10,8 @@ from sbmlsign.algebra.positivity import settled, sharper
 from sbmlsign.findings import Finding, listing
 from sbmlsign.linear.vectors import primitive
 from sbmlsign.problem import Output, Rate
-from sbmlsign.signs import PLUS, Sign
-from sbmlsign.structure.columns import Column, merge, part_signs, plain_slopes, steady_slope, total
+from sbmlsign.signs import Sign
+from sbmlsign.structure.columns import Column, merge, part_flux, plain_slopes, steady_slope
 from sbmlsign.structure.remainder import Remainder
 
 
@@ -37,11 +37,7 @@ def separate_rates(remainder: Remainder, wanted: set[str]) -> tuple[SignedRates,
     fluxes: list[Callable[[], Sign]] = []
 
     def flux(k: int, index: int) -> Sign:
-        column = remainder.columns[k]
-        signs = part_signs(column, knowledge)
-        others = total(signs[:index] + signs[index + 1 :])
-        sign = sharper(signs[index], PLUS[remainder.cone.direction(k), -others])
-        return sign if column.parts[index][0] > 0 else -sign
+        return part_flux(remainder.columns[k], index, remainder.cone.direction(k), knowledge)
 
     for k, column in enumerate(remainder.columns):
         for index, (_, term) in enumerate(column.parts):

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from functools import cached_property
 
 from sbmlsign.algebra.expr import ONE, Expr, add, mul, scaled
-from sbmlsign.errors import NotApplicableError
+from sbmlsign.errors import no_steady_state
 from sbmlsign.findings import Finding, listing
 from sbmlsign.linear.graph import bits, closure, union
 from sbmlsign.linear.vectors import components, independent, transpose
@@ -42,10 +42,9 @@ class Totals:
         fixed = [{j: x for j, x in law.items() if j < len(kept)} for law in whole]
         self.whole = [{names[j]: x for j, x in law.items()} for law in whole]
         if remainder.dying and len(independent(fixed)) < len(fixed):
-            raise NotApplicableError(
+            raise no_steady_state(
                 f"{listing(remainder.dying)} cannot all be at zero, since a combination of them is "
-                "conserved. Name fewer with --absent",
-                "no-steady-state",
+                "conserved. Name fewer with --absent"
             )
         transient = []
         if not unchanged:
