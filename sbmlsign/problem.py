@@ -3,7 +3,7 @@
 With ξ the response of the species and u that of the rates, a steady state obeys
 
 1. Γu = 0, where column k of Γ is ``rates[k].stoichiometry``;
-2. Wξ = δT, where the rows of W are ``laws`` and δT is the sum of the input's ``shifts``;
+2. Wξ = δT, where the rows of W are ``conservation_laws`` and δT sums the input's ``shifts``;
 3. u_k = Σ_j m_kj ξ_j + d_k, where m_kj has the sign ``rates[k].depends[j]`` and d_k the sign
    ``input.rates[k]``.
 
@@ -31,7 +31,7 @@ class Rate:
 
 
 @dataclass(frozen=True)
-class Law:
+class ConservationLaw:
     """A conservation law. A ``transient`` one holds only once the network has settled."""
 
     id: str
@@ -82,14 +82,14 @@ class Constraint:
 
 @dataclass(frozen=True)
 class Problem:
-    """``laws`` is a basis of the left null space of Γ.
+    """``conservation_laws`` is a basis of the left null space of Γ.
 
     ``stability`` is false where a stable steady state need not have a stable Jacobian.
     """
 
     species: tuple[str, ...]
     rates: tuple[Rate, ...]
-    laws: tuple[Law, ...]
+    conservation_laws: tuple[ConservationLaw, ...]
     inputs: tuple[Input, ...]
     outputs: tuple[Output, ...]
     constraints: tuple[Constraint, ...] = ()

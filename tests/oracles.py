@@ -20,7 +20,8 @@ def stoichiometry(problem):
 
 def laws(problem):
     rows = [
-        [law.coefficients.get(j, 0) for j in range(len(problem.species))] for law in problem.laws
+        [law.coefficients.get(j, 0) for j in range(len(problem.species))]
+        for law in problem.conservation_laws
     ]
     return np.array(rows, dtype=int).reshape(len(rows), len(problem.species))
 
@@ -45,8 +46,13 @@ def _sums(terms):
 def brute_force(problem, source):
     """Every sign vector of the species that an input allows. Only strict signs are handled."""
     gamma = stoichiometry(problem)
-    shifts = [[-s.direction.get(i, 0) for s in source.shifts] for i in range(len(problem.laws))]
-    totals = np.hstack([laws(problem), np.reshape(shifts, (len(problem.laws), len(source.shifts)))])
+    shifts = [
+        [-s.direction.get(i, 0) for s in source.shifts]
+        for i in range(len(problem.conservation_laws))
+    ]
+    totals = np.hstack(
+        [laws(problem), np.reshape(shifts, (len(problem.conservation_laws), len(source.shifts)))]
+    )
     balanced = cache(lambda signs: _holds_signs(gamma, signs))
     pushes = [shift.sign.values[0] for shift in source.shifts]
     found = []
@@ -85,11 +91,11 @@ def linearised(problem, rng):
         return None
     solver = (stacked.transpose() * stacked).inv() * stacked.transpose()
     values = sorted(np.linalg.eigvals([[float(x) for x in row] for row in jacobian]), key=abs)
-    stable = all(value.real < -1e-9 for value in values[len(problem.laws) :])
+    stable = all(value.real < -1e-9 for value in values[len(problem.conservation_laws) :])
     responses = []
     for source in problem.inputs:
         drive = fmpq_mat([[magnitude(source.rates.get(k, Sign.ZERO), rng)] for k in range(count)])
-        change = [[0] for _ in problem.laws]
+        change = [[0] for _ in problem.conservation_laws]
         for shift in source.shifts:
             amount = magnitude(shift.sign, rng)
             for i, weight in shift.direction.items():

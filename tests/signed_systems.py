@@ -6,7 +6,7 @@ from dataclasses import replace
 from sbmlsign.engine.decide import decide
 from sbmlsign.linear.system import System
 from sbmlsign.linear.vectors import null_space
-from sbmlsign.problem import Constraint, Input, Law, Output, Problem, Rate, Shift
+from sbmlsign.problem import ConservationLaw, Constraint, Input, Output, Problem, Rate, Shift
 from sbmlsign.signs import Sign
 from sbmlsign.structure.study import Study
 from sbmlsign.table import Item, SignTable
@@ -50,7 +50,7 @@ def _attempt(rng, paper):
             depends[rng.randrange(size)] = rng.choice(odd)
         rates.append(Rate(f"R{k}", changes, depends))
     basis = null_space([rate.stoichiometry for rate in rates], range(size))
-    laws = [Law(f"total:X{j}", law) for j, law in basis.items()]
+    laws = [ConservationLaw(f"total:X{j}", law) for j, law in basis.items()]
     inputs = [Input(law.id, shifts=(Shift({i: 1}),)) for i, law in enumerate(laws)]
     outputs = [Output(f"X{j}", species={j: 1}) for j in range(size)]
     a, b = rng.sample(range(size), 2)

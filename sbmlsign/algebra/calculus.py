@@ -71,21 +71,25 @@ def _smooth(expr: Expr, name: str, memo: dict[Expr, Expr]) -> Expr:
     return memo[expr]
 
 
-def _chain_rule(expr: Expr, slopes: list[Expr]) -> Expr:
+def _chain_rule(expr: Expr, partials: list[Expr]) -> Expr:
     op, args = expr.op, expr.args
     if op == "+":
-        return add(*slopes)
+        return add(*partials)
     if op == "if":
-        return call("if", args[0], *slopes[1:])
+        return call("if", args[0], *partials[1:])
     if op in ("max", "min"):
-        first, second = slopes if op == "max" else slopes[::-1]
+        first, second = partials if op == "max" else partials[::-1]
         return call("if", call("gt", args[0] - args[1]), first, second)
     return add(
-        *[mul(_partial(expr, i), slope) for i, slope in enumerate(slopes) if slope is not ZERO]
+        *[
+            mul(_by_argument(expr, i), partial)
+            for i, partial in enumerate(partials)
+            if partial is not ZERO
+        ]
     )
 
 
-def _partial(expr: Expr, i: int) -> Expr:
+def _by_argument(expr: Expr, i: int) -> Expr:
     """The derivative of a node by its argument number ``i``."""
     op, args = expr.op, expr.args
     others = args[:i] + args[i + 1 :]

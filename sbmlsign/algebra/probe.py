@@ -64,15 +64,15 @@ class Probe:
         with np.errstate(all="ignore"):
             return bool(self._clear(expr).any())
 
-    def sees_both_slopes(self, expr: Expr, name: str, value: Sign) -> bool:
+    def sees_rise_and_fall(self, expr: Expr, name: str, value: Sign) -> bool:
         """The same of the derivative by ``name``, where ``expr`` has the sign ``value``."""
 
-        def slopes(probe: Probe) -> NDArray[np.int8]:
+        def partials(probe: Probe) -> NDArray[np.int8]:
             unknown = symbol(name)
             nudged = probe._with(unknown, probe._at(unknown) + _STEP * np.abs(probe._at(unknown)))
             return probe._beyond_noise(nudged._at(expr) - probe._at(expr), expr)
 
-        return self._sees_both(slopes, [(expr, value)])
+        return self._sees_both(partials, [(expr, value)])
 
     def _sees_both(
         self, signs_at: Callable[["Probe"], NDArray[np.int8]], facts: Sequence[tuple[Expr, Sign]]

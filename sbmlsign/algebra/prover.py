@@ -59,7 +59,7 @@ class Prover:
         self._values: dict[Expr, Sign] = {}
         self._probe = Probe(signs, numbers.values if numbers else {})
         self._expansion = Expansion(self.sign, self._propagate, self._probe, numbers)
-        self._slopes: dict[tuple[Expr, str, Sign], Sign] = {}
+        self._partial_signs: dict[tuple[Expr, str, Sign], Sign] = {}
         self._by_shape = by_shape
         self._gradients: dict[Expr, Mapping[str, Sign]] = {}
 
@@ -98,56 +98,56 @@ class Prover:
     def positive(self, name: str) -> bool:
         return self._signs.get(name) is Sign.UP
 
-    def slopes(self, expr: Expr) -> Mapping[str, Sign]:
+    def partial_signs(self, expr: Expr) -> Mapping[str, Sign]:
         """The signs of all derivatives."""
         return {
-            name: sign if settled(sign) else self.slope(expr, name)
+            name: sign if settled(sign) else self.partial_sign(expr, name)
             for name, sign in self.gradient(expr).items()
         }
 
-    def slope(self, expr: Expr, name: str, value: Sign = Sign.AMBIGUOUS) -> Sign:
+    def partial_sign(self, expr: Expr, name: str, value: Sign = Sign.AMBIGUOUS) -> Sign:
         """The sign of the derivative by ``name``, wherever ``expr`` has the sign ``value``."""
         sign = self.gradient(expr).get(name, Sign.ZERO)
         if settled(sign):
             return sign
         if value is not Sign.AMBIGUOUS:
-            sign = self.slope(expr, name)
+            sign = self.partial_sign(expr, name)
             if settled(sign) or sharper(self.sign(expr), value) is self.sign(expr):
                 return sign
-        if (expr, name, value) not in self._slopes:
+        if (expr, name, value) not in self._partial_signs:
             shape = shape_of(expr, name, self.sign) if self._by_shape else None
-            sign = sharper(sign, _slope_of_shape(shape, value)) if shape else sign
+            sign = sharper(sign, _partial_sign_of_shape(shape, value)) if shape else sign
             if not settled(sign):
                 sign = sharper(sign, self._worked_out(expr, name, value))
-            self._slopes[expr, name, value] = sign
-        return self._slopes[expr, name, value]
+            self._partial_signs[expr, name, value] = sign
+        return self._partial_signs[expr, name, value]
 
     def _worked_out(self, expr: Expr, name: str, value: Sign) -> Sign:
         affordable = expr.op == "+" or self._expansion.worthwhile(expr)
-        if not affordable or self._probe.sees_both_slopes(expr, name, value):
+        if not affordable or self._probe.sees_rise_and_fall(expr, name, value):
             return Sign.AMBIGUOUS
         try:
             if value is Sign.AMBIGUOUS:
-                return self._slope(expr, name)
+                return self._partial_sign(expr, name)
             outer, inner = self._stripped(expr)
             moving = [part for part in factors(expr) if name in part.symbols]
             if len(moving) == 1 and self.sign(moving[0]) in STRICT and moving[0] is not expr:
                 # The rate is this factor times a rest whose sign the value fixes.
                 rest = TIMES[value, self.sign(moving[0])]
-                return TIMES[rest, self.slope(moving[0], name)]
+                return TIMES[rest, self.partial_sign(moving[0], name)]
             if moving == [inner] and inner is not expr:
-                return TIMES[outer, self.slope(inner, name, TIMES[value, outer])]
+                return TIMES[outer, self.partial_sign(inner, name, TIMES[value, outer])]
             return self.sign_given(derivative(expr, name), Fact(expr, value))
         except NotApplicableError:
             return Sign.AMBIGUOUS  # the derivative is too deep or too large to write down
 
-    def _slope(self, expr: Expr, name: str) -> Sign:
+    def _partial_sign(self, expr: Expr, name: str) -> Sign:
         """By the chain rule over the arguments if that settles it, else from the whole."""
-        pairs = zip(expr.args, self._partials(expr), strict=True)
+        pairs = zip(expr.args, self._outer_signs(expr), strict=True)
         inside = [(arg, outer) for arg, outer in pairs if name in arg.symbols]
         sign = Sign.AMBIGUOUS
         if (len(inside) == 1 or expr.op == "+") and all(o is not sign for _, o in inside):
-            signs = (TIMES[outer, self.slope(arg, name)] for arg, outer in inside)
+            signs = (TIMES[outer, self.partial_sign(arg, name)] for arg, outer in inside)
             sign = sign_of_sum(signs)
             if settled(sign) or (len(inside) == 1 and inside[0][1] in STRICT):
                 return sign
@@ -161,13 +161,13 @@ class Prover:
             return {expr.value: Sign.UP}
         if expr not in self._gradients:
             total: dict[str, Sign] = {}
-            for arg, outer in zip(expr.args, self._partials(expr), strict=True):
+            for arg, outer in zip(expr.args, self._outer_signs(expr), strict=True):
                 for name, inner in self.gradient(arg).items():
                     total[name] = PLUS[total.get(name, Sign.ZERO), TIMES[outer, inner]]
             self._gradients[expr] = total
         return self._gradients[expr]
 
-    def _partials(self, expr: Expr) -> list[Sign]:
+    def _outer_signs(self, expr: Expr) -> list[Sign]:
         op, args = expr.op, expr.args
         if op in ("+", "exp", "ln", "arctan"):
             return [Sign.UP] * len(args)
@@ -232,7 +232,7 @@ class Prover:
 
 
 @lru_cache(maxsize=20_000)
-def _slope_of_shape(shape: Shape, value: Sign) -> Sign:
+def _partial_sign_of_shape(shape: Shape, value: Sign) -> Sign:
     """By a prover of its own, so that the answer does not depend on what was asked before."""
     try:
         expr, signs = shape.model()
@@ -240,8 +240,10 @@ def _slope_of_shape(shape: Shape, value: Sign) -> Sign:
         return Sign.AMBIGUOUS
     prover = Prover(signs, by_shape=False)
     if value is not Sign.AMBIGUOUS:
-        prover._slopes[expr, "0", Sign.AMBIGUOUS] = _slope_of_shape(shape, Sign.AMBIGUOUS)
-    return prover.slope(expr, "0", value)
+        prover._partial_signs[expr, "0", Sign.AMBIGUOUS] = _partial_sign_of_shape(
+            shape, Sign.AMBIGUOUS
+        )
+    return prover.partial_sign(expr, "0", value)
 
 
 def _may_cancel(expr: Expr, signs: Mapping[Expr, Sign]) -> bool:

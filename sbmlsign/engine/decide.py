@@ -153,7 +153,7 @@ class _Decision:
         return row
 
     def _sample(self, first: int) -> None:
-        if not self.budget.late():
+        if not self.budget.overdue():
             self.survey.keep_up(self.search.checking, first)
 
     def _narrow(self, search: Search, i: int, row: list[Cell]) -> None:

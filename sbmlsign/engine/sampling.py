@@ -69,7 +69,7 @@ class Sampler:
         # Rates are in units that make their largest stoichiometry one, which conditions better.
         self._units = 1 / np.abs(self._balances).max(axis=0, initial=1)[:, None]
         self._laws = _dense(system.replaced.items(), size, size)
-        self._slopes = _Signed([rate.depends for rate in rates], size)
+        self._partials = _Signed([rate.depends for rate in rates], size)
         self._drives = _Signed([each.rates for each in inputs], len(rates))
         shifts = [system.shifted(shift.direction) for each in inputs for shift in each.shifts]
         self._directions = _dense(enumerate(shifts), len(shifts), size).T
@@ -89,12 +89,12 @@ class Sampler:
         def per_input(matrix: _Signed) -> Floats:
             return matrix.draw(self._random, spreads)[:, chosen].swapaxes(1, 2)
 
-        slopes = self._slopes.draw(self._random, spreads) * self._units
+        partials = self._partials.draw(self._random, spreads) * self._units
         drives, shifts = per_input(self._drives) * self._units, per_input(self._shifts)
         direct = per_input(self._direct)
         weights = self._weights + self._depends.draw(self._random, spreads)
         with np.errstate(all="ignore"):
-            matrices = self._laws - self._balances @ slopes
+            matrices = self._laws - self._balances @ partials
             sides = self._balances @ drives + self._directions @ shifts
             try:
                 inverse = np.linalg.inv(matrices)
@@ -103,15 +103,15 @@ class Sampler:
             species = inverse @ sides
             species += inverse @ (sides - matrices @ species)
             size = np.abs(species)
-            gross = np.abs(slopes) @ size + np.abs(drives)
+            gross = np.abs(partials) @ size + np.abs(drives)
             rounding = np.abs(self._balances) @ gross + np.abs(self._laws) @ size + np.abs(sides)
             error = np.abs(inverse) @ (np.abs(sides - matrices @ species) + _EPSILON * rounding)
             slack = np.abs(np.eye(matrices.shape[1]) - inverse @ matrices)
             error += slack @ error + _EPSILON * size
             values, doubt = weights @ species + direct, np.abs(weights) @ error
             if self._fluxes is not None:
-                values += self._fluxes @ (slopes @ species + drives)
-                doubt += np.abs(self._fluxes) @ (np.abs(slopes) @ error + _EPSILON * gross)
+                values += self._fluxes @ (partials @ species + drives)
+                doubt += np.abs(self._fluxes) @ (np.abs(partials) @ error + _EPSILON * gross)
             usable = slack.sum(axis=2).max(axis=1, initial=0) < 0.1
             clear = (np.abs(values) > _MARGIN * doubt) & usable[:, None, None]
             signs = (values > 0).astype(np.int8) - (values < 0)

@@ -35,7 +35,7 @@ class Budget:
     work: int
     deadline: float | None = None
 
-    def late(self) -> bool:
+    def overdue(self) -> bool:
         return self.deadline is not None and time.monotonic() > self.deadline
 
     @contextmanager
@@ -89,7 +89,8 @@ class Search:
         balances = transpose([rate.stoichiometry for rate in problem.rates], len(self.species))
         flux_rows = [{self.rates[k]: x for k, x in row.items()} for row in balances if row]
         total_rows = [
-            {self.species[j]: x for j, x in law.coefficients.items()} for law in problem.laws
+            {self.species[j]: x for j, x in law.coefficients.items()}
+            for law in problem.conservation_laws
         ]
         for source in problem.inputs:
             for shift in source.shifts:
@@ -154,7 +155,7 @@ class Search:
         """A possible pattern, or None if there is none. Raises UnsettledError past the budget."""
         solver = self._solver
         while True:
-            if budget.work <= 0 or budget.late():
+            if budget.work <= 0 or budget.overdue():
                 raise UnsettledError
             solver.conf_budget(min(budget.work, _STRIDE))
             answer = solver.solve_limited(assumed)

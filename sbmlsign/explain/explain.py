@@ -83,7 +83,7 @@ class Explainer:
                 lines.append("Feedback can reverse the sign, but only at unstable steady states.")
         elif unknown := case.question.unknown():
             lines.append("On the way lies a dependence that is not known to be monotone:")
-            lines += text.unknown_laws(words, unknown, self.study.laws)
+            lines += text.unknown_rate_laws(words, unknown, self.study.law_texts)
             lines.append("Competing paths may add to the doubt.")
         else:
             lines += ["Cause: competing paths.", *text.routes(words, case.graph, sign)]
@@ -111,7 +111,7 @@ class Explainer:
             "holds": case.cell.holds,
             "argument": argument,
             "assumptions": [f.message for f in self.table.findings if f.severity == "assumption"],
-            "system": case.poser.state(case.question, self.study.laws),
+            "system": case.poser.state(case.question, self.study.law_texts),
             "proof": [],
             **fields,
         }
@@ -135,14 +135,14 @@ class Explainer:
         if doubt is None and case.question.constraints:
             free = replace(case.question, constraints={})
             doubt = find_doubt(free)
-            fields["system"] = case.poser.state(free, self.study.laws)
+            fields["system"] = case.poser.state(free, self.study.law_texts)
             notes = ["The witnesses leave out the constraints: no pair was found that obeys them."]
         if doubt is None:
             return ["No witnesses were found, so this cell may in fact have one sign."], {}
         fields["cause"] = "not-monotone" if doubt.unknown else "competing-paths"
         fields["proof"] = [doubt.first.to_dict(), doubt.second.to_dict()]
         stability = case.poser.problem.stability
-        lines = text.doubt_lines(case.words, case.graph, doubt, self.study.laws, stability)
+        lines = text.doubt_lines(case.words, case.graph, doubt, self.study.law_texts, stability)
         return [*lines, *notes], fields
 
     def _pose(self, input_index: int, output_index: int) -> _Case:

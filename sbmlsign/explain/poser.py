@@ -10,7 +10,7 @@ from sbmlsign.explain.routes import Influences
 from sbmlsign.linear.graph import bits, members
 from sbmlsign.linear.system import System
 from sbmlsign.linear.vectors import transpose
-from sbmlsign.problem import Input, Law, Problem, Shift, Signs, Vector
+from sbmlsign.problem import ConservationLaw, Input, Problem, Shift, Signs, Vector
 from sbmlsign.signs import Sign
 
 
@@ -22,14 +22,14 @@ class Poser:
         self._blocks = Blocks(System(problem))
         self._species = _names("species", problem.species)
         self._rates = _names("rate", [rate.id for rate in problem.rates])
-        self._laws = _names("law", [law.id for law in problem.laws])
+        self._conserved = _names("law", [law.id for law in problem.conservation_laws])
         self._constraints = _names("constraint", [each.id for each in problem.constraints])
         balances = transpose([rate.stoichiometry for rate in problem.rates], len(self._species))
         linear = {
             f"balance:{bare(name)}": _weights(row, self._rates)
             for name, row in zip(self._species, balances, strict=True)
         }
-        for name, law in zip(self._laws, problem.laws, strict=True):
+        for name, law in zip(self._conserved, problem.conservation_laws, strict=True):
             linear[name] = _weights(law.coefficients, self._species)
         rates = zip(self._rates, problem.rates, strict=True)
         signed = {name: self._relation(rate.depends) for name, rate in rates}
@@ -44,7 +44,7 @@ class Poser:
         shifts = [shift for shift in source.shifts if shift.sign is not Sign.ZERO]
         for n, shift in enumerate(shifts, 1):
             signed[f"shift:{n}"] = {"input": shift.sign}
-            for law, x in _weights(shift.direction, self._laws).items():
+            for law, x in _weights(shift.direction, self._conserved).items():
                 linear[law] = {**linear[law], f"shift:{n}": -x}
         terms = _weights(output.species, self._species) | _weights(output.rates, self._rates)
         if rest := self._relation(output.depends, source.outputs.get(o, Sign.ZERO)):
@@ -68,8 +68,8 @@ class Poser:
         moves = generic.species.entries() if generic else [1] * len(self._species)
         return [name for name, x in zip(self._species, moves, strict=True) if not x]
 
-    def state(self, question: Question, laws: Mapping[str, str]) -> dict[str, Any]:
-        """A certificate's ``system``. ``laws`` is the text of each rate's law."""
+    def state(self, question: Question, rate_laws: Mapping[str, str]) -> dict[str, Any]:
+        """A certificate's ``system``. ``rate_laws`` is the text of each rate's law."""
         linear, signed = question.linear, question.signed
         return {
             "species": [bare(name) for name in self._species],
@@ -79,13 +79,15 @@ class Poser:
                 }
                 | _stated(signed[name])
                 | ({"reactions": list(rate.reactions)} if rate.reactions else {})
-                | ({"law": laws[rate.id]} if rate.id in laws else {})
+                | ({"law": rate_laws[rate.id]} if rate.id in rate_laws else {})
                 for name, rate in zip(self._rates, self.problem.rates, strict=True)
             },
-            "laws": {bare(name): _only("species", linear[name]) for name in self._laws},
+            "laws": {bare(name): _only("species", linear[name]) for name in self._conserved},
             "shifts": [
                 {
-                    "totals": {bare(n): -linear[n][name] for n in self._laws if name in linear[n]},
+                    "totals": {
+                        bare(n): -linear[n][name] for n in self._conserved if name in linear[n]
+                    },
                     "input": row["input"].value,
                 }
                 for name, row in signed.items()
@@ -112,11 +114,13 @@ def _with_laws_in_blocks(problem: Problem) -> Problem:
     """
     system = System(problem)
     blocks = Blocks(system).all
-    if all(any(not bits(law.coefficients) & ~b for b in blocks) for law in problem.laws):
+    if all(
+        any(not bits(law.coefficients) & ~b for b in blocks) for law in problem.conservation_laws
+    ):
         return problem
-    ids = {frozenset(law.coefficients.items()): law.id for law in problem.laws}
+    ids = {frozenset(law.coefficients.items()): law.id for law in problem.conservation_laws}
     laws = tuple(
-        Law(ids.get(frozenset(row.items()), f"reduced:{problem.species[pivot]}"), row)
+        ConservationLaw(ids.get(frozenset(row.items()), f"reduced:{problem.species[pivot]}"), row)
         for pivot, row in system.replaced.items()
     )
     place = {pivot: index for index, pivot in enumerate(system.replaced)}
@@ -125,7 +129,7 @@ def _with_laws_in_blocks(problem: Problem) -> Problem:
         return Shift({place[p]: x for p, x in system.shifted(shift.direction).items()}, shift.sign)
 
     inputs = [replace(each, shifts=tuple(map(restated, each.shifts))) for each in problem.inputs]
-    return replace(problem, laws=laws, inputs=tuple(inputs))
+    return replace(problem, conservation_laws=laws, inputs=tuple(inputs))
 
 
 def _names(kind: str, ids: Sequence[str]) -> list[str]:

@@ -131,7 +131,7 @@ class Refuter:
     def find(self, budget: Budget) -> dict[str, int] | None:
         """A pattern that the equations allow, or None. Raises UnsettledError past the budget."""
         solver = self._solver
-        while budget.work > 0 and not budget.late():
+        while budget.work > 0 and not budget.overdue():
             before = solver.accum_stats().get("conflicts", 0)
             answer = self._ask([*self._still, *self._facts], budget.work)
             budget.work -= ROUND + solver.accum_stats()["conflicts"] - before

@@ -56,12 +56,14 @@ def routes(words: Words, graph: Influences, sign: Sign) -> list[str]:
     ]
 
 
-def unknown_laws(words: Words, entries: Sequence[Entry], laws: Mapping[str, str]) -> Iterator[str]:
+def unknown_rate_laws(
+    words: Words, entries: Sequence[Entry], rate_laws: Mapping[str, str]
+) -> Iterator[str]:
     for name, group in groupby(entries[:_MOST_ENTRIES], key=lambda entry: entry[0]):
         if kind(name) == "shift":
             yield f"  {words.source} moves conserved totals in a direction that is not known"
             continue
-        law = laws.get(bare(name), "") if kind(name) == "rate" else ""
+        law = rate_laws.get(bare(name), "") if kind(name) == "rate" else ""
         law = law if len(law) <= _LONGEST_LAW else law[:_LONGEST_LAW] + " ..."
         text = words.dependence(name, {q: Sign.AMBIGUOUS for _, q in group})
         yield f"  {text}: {law}" if law else f"  {text}"
@@ -70,11 +72,11 @@ def unknown_laws(words: Words, entries: Sequence[Entry], laws: Mapping[str, str]
 
 
 def doubt_lines(
-    words: Words, graph: Influences, doubt: Doubt, laws: Mapping[str, str], stability: bool
+    words: Words, graph: Influences, doubt: Doubt, rate_laws: Mapping[str, str], stability: bool
 ) -> Iterator[str]:
     if doubt.unknown:
         yield "Cause: a dependence that is not monotone, or could not be proved so."
-        yield from unknown_laws(words, doubt.unknown, laws)
+        yield from unknown_rate_laws(words, doubt.unknown, rate_laws)
     else:
         yield "Cause: competing paths."
         yield from (f"  {line}" for line in routes(words, graph, Sign.AMBIGUOUS))

@@ -28,7 +28,7 @@ class UnsettledError(Exception):
 
 
 @dataclass(frozen=True)
-class Row:
+class FarkasCertificate:
     """``coefficients`` is the sum of the space's rows, weighted by ``multipliers``."""
 
     multipliers: Vector
@@ -54,7 +54,7 @@ class Space:
         self.rows, self.size = rows, size
         self._columns = np.arange(size, dtype=np.int32)
 
-    def refute(self, signs: Sequence[Sign]) -> Row | None:
+    def refute(self, signs: Sequence[Sign]) -> FarkasCertificate | None:
         """A row that rules out these signs, or None if the solver finds a point with them."""
         if not any(self.rows):
             return None
@@ -118,7 +118,7 @@ class Space:
         solver.addRows(len(self.rows), zeros, zeros, len(values), starts, to, values)
         return solver
 
-    def _confirm(self, ray: NDArray[np.float64], signs: Sequence[Sign]) -> Row | None:
+    def _confirm(self, ray: NDArray[np.float64], signs: Sequence[Sign]) -> FarkasCertificate | None:
         at, to, values, left, _ = self._scaled
         if not np.isfinite(ray).all() or not ray.any():
             return None
@@ -143,10 +143,10 @@ class Space:
         shares = primitive({i: Fraction(weights[i]) / vector[i] for i, vector in basis.items()})
         return self._row(combination((share, basis[i]) for i, share in shares.items()), signs)
 
-    def _row(self, weights: Vector, signs: Sequence[Sign]) -> Row | None:
+    def _row(self, weights: Vector, signs: Sequence[Sign]) -> FarkasCertificate | None:
         weights = primitive(weights)
         for turn in (1, -1):
             row = combination((turn * weight, self.rows[i]) for i, weight in weights.items())
             if refutes(row, signs):
-                return Row({i: turn * weight for i, weight in weights.items()}, row)
+                return FarkasCertificate({i: turn * weight for i, weight in weights.items()}, row)
         return None

@@ -37,7 +37,7 @@ class System:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         size = self.size = len(problem.species)
-        laws = [law.coefficients for law in problem.laws]
+        laws = [law.coefficients for law in problem.conservation_laws]
         reduced = _reduce(laws, size)
         #: By replaced species, the law that stands in its row.
         self.replaced = {p: {j: x for j, x in r.items() if j < size} for p, r in reduced.items()}
@@ -68,8 +68,8 @@ class System:
         problem, size, count = self.problem, self.size, len(inputs)
         rates, outputs = problem.rates, problem.outputs
         build = partial(_matrix, zeros)
-        slopes = [{j: magnitude(s) for j, s in rate.depends.items()} for rate in rates]
-        matrix = build(self._rows(slopes), size)
+        partials = [{j: magnitude(s) for j, s in rate.depends.items()} for rate in rates]
+        matrix = build(self._rows(partials), size)
         drives = [{k: magnitude(s) for k, s in each.rates.items()} for each in inputs]
         sides = [
             combination(
@@ -82,7 +82,7 @@ class System:
             species = matrix.solve(build(sides, size).transpose())
         except ZeroDivisionError:
             return None
-        flux = build(slopes, size) * species + build(drives, len(rates)).transpose()
+        flux = build(partials, size) * species + build(drives, len(rates)).transpose()
         weights = [
             each.species or {j: magnitude(s) for j, s in each.depends.items()} for each in outputs
         ]
@@ -95,16 +95,16 @@ class System:
     def kernel(self) -> list[int]:
         """The species that can move with no input, whatever the magnitudes. Usually none."""
         magnitude = _random_magnitude(False)
-        slopes = [{j: magnitude(s) for j, s in r.depends.items()} for r in self.problem.rates]
-        matrix = _matrix(_modular, self._rows(slopes), self.size)
+        partials = [{j: magnitude(s) for j, s in r.depends.items()} for r in self.problem.rates]
+        matrix = _matrix(_modular, self._rows(partials), self.size)
         if not self.size or matrix.det() != 0:
             return []
         basis, _ = matrix.nullspace()
         return [i for i, row in enumerate(basis.tolist()) if any(row)]
 
-    def _rows(self, slopes: Sequence[dict[int, int]]) -> list[dict[int, int]]:
+    def _rows(self, partials: Sequence[dict[int, int]]) -> list[dict[int, int]]:
         return [
-            self.replaced.get(i) or combination((-x, slopes[k]) for k, x in balance.items())
+            self.replaced.get(i) or combination((-x, partials[k]) for k, x in balance.items())
             for i, balance in enumerate(transpose(self.balances, self.size))
         ]
 

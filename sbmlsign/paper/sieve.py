@@ -23,7 +23,7 @@ def sieve_patterns(
     total = len(problem.species)
     linear = [
         {**law.coefficients, total: -cause.shifts[0].direction.get(i, 0)}
-        for i, law in enumerate(problem.laws)
+        for i, law in enumerate(problem.conservation_laws)
     ]
     nonlinear = []
     for i, constraint in enumerate(problem.constraints):

@@ -104,7 +104,7 @@ def _rates(study: Study, problem: Problem) -> list[dict[str, Any]]:
             "id": rate.id,
             "reactions": list(rate.reactions),
             "stoichiometry": {problem.species[j]: n for j, n in rate.stoichiometry.items()},
-            "law": study.laws.get(rate.id),
+            "law": study.law_texts.get(rate.id),
             "depends": {problem.species[j]: str(sign) for j, sign in sorted(rate.depends.items())},
         }
         for rate in problem.rates
@@ -117,11 +117,11 @@ def _g_rows(study: Study, problem: Problem) -> list[dict[str, Any]]:
     for item, source in zip(study.table.inputs, problem.inputs, strict=True):
         if item.kind == "total":
             moved = {law for shift in source.shifts for law in shift.direction}
-            fixed = [law.id for k, law in enumerate(problem.laws) if k not in moved]
+            fixed = [law.id for k, law in enumerate(problem.conservation_laws) if k not in moved]
             fixed += [
                 g.id for k, g in enumerate(problem.constraints) if k not in source.constraints
             ]
-            changed = [problem.laws[k].id for k in sorted(moved)]
+            changed = [problem.conservation_laws[k].id for k in sorted(moved)]
             changed += [problem.constraints[k].id for k in sorted(source.constraints)]
             rows.append({"input": item.id, "fixed": fixed, "changed": changed})
     return rows

@@ -52,7 +52,7 @@ def _scalable(problem: Problem, remainder: Remainder) -> list[str]:
     for rate in problem.rates:
         for j in rate.depends:
             successors[j] |= bits(rate.stoichiometry)
-    conserved = bits(j for law in problem.laws for j in law.coefficients)
+    conserved = bits(j for law in problem.conservation_laws for j in law.coefficients)
     blocks: dict[int, list[int]] = {}
     for j, reached in enumerate(closure(successors)):
         blocks.setdefault(reached, []).append(j)

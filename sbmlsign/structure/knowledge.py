@@ -59,7 +59,7 @@ class Knowledge:
 
     def slopes(self, expr: Expr) -> Mapping[str, Sign]:
         """The signs of all derivatives, for all states and parameters."""
-        return self.prover.gradient(expr) if self.late() else self.prover.slopes(expr)
+        return self.prover.gradient(expr) if self.late() else self.prover.partial_signs(expr)
 
     def slope(self, expr: Expr, name: str, subject: str, value: Sign = Sign.AMBIGUOUS) -> Sign:
         """The sign of a derivative, at states where ``expr`` has the sign ``value``."""
@@ -69,7 +69,7 @@ class Knowledge:
         def ask(prover: Prover) -> Sign:
             # Values and a known flux together are dear, and pay only for a factor such as 1 - f.
             useful = prover is self.prover or any(map(self._is_unsigned_constant, walk(expr)))
-            return prover.slope(expr, name, value if useful else Sign.AMBIGUOUS)
+            return prover.partial_sign(expr, name, value if useful else Sign.AMBIGUOUS)
 
         return self._or_by_numbers(ask, expr, subject)
 

@@ -133,7 +133,7 @@ def _study(
         positive=frozenset(filter(course.knowledge.prover.positive, kept)),
         settled_after=float(min(course.settled_after, _LARGEST_COEFFICIENT)),
         violations=tuple(each.message for each in violations),
-        laws=_Shown(laws),
+        law_texts=_Shown(laws),
     )
 
 
@@ -144,7 +144,7 @@ def _refuse_oversized(problem: Problem, outputs: int) -> None:
             "Choose inputs with --inputs or --perturb"
         )
     vectors = [(rate.id, rate.stoichiometry) for rate in problem.rates]
-    vectors += [(law.id, law.coefficients) for law in problem.laws]
+    vectors += [(law.id, law.coefficients) for law in problem.conservation_laws]
     vectors += [(output.id, output.species) for output in problem.outputs]
     for name, vector in vectors:
         if max(map(abs, vector.values()), default=0) > _LARGEST_COEFFICIENT:

@@ -33,7 +33,7 @@ class Study:
     positive: frozenset[str] = frozenset()
     settled_after: float = 0.0
     violations: tuple[str, ...] = ()
-    laws: Mapping[str, str] = field(default_factory=dict)
+    law_texts: Mapping[str, str] = field(default_factory=dict)
 
     def locate(self, output: int) -> tuple[Problem, int]:
         """The problem that decides the table's column ``output``, and the position there."""

@@ -14,7 +14,7 @@ from sbmlsign.findings import Finding, listing
 from sbmlsign.linear.graph import bits, closure, union
 from sbmlsign.linear.vectors import components, independent, transpose
 from sbmlsign.network import initial_id
-from sbmlsign.problem import Law, Shift, Vector
+from sbmlsign.problem import ConservationLaw, Shift, Vector
 from sbmlsign.signs import PLUS, Sign
 from sbmlsign.structure.columns import merge
 from sbmlsign.structure.events import running
@@ -65,7 +65,7 @@ class Totals:
         ids += [_name("final", [names[j] for j in law]) for law in transient]
         ids = [name if ids.index(name) == i else f"{name}#{i + 1}" for i, name in enumerate(ids)]
         self.laws = tuple(
-            Law(name, law, index >= len(fixed))
+            ConservationLaw(name, law, index >= len(fixed))
             for index, (name, law) in enumerate(zip(ids, fixed + transient, strict=True))
         )
         self._sizes = {each.id: each.size for each in course.network.species}

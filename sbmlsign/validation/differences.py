@@ -45,21 +45,21 @@ def estimate(
             fine, coarse = (d - b) / (2 * step), (e - a) / (4 * step)
         else:
             fine, coarse = (4 * b - c) / (2 * step), (4 * c - e) / (4 * step)
-        slope = (4 * fine - coarse) / 3
+        derivative = (4 * fine - coarse) / 3
         rough = np.abs(fine - coarse) + np.abs(a - 4 * b + 6 * c - 4 * d + e) / (2 * step)
         blur = (1.5 if central else 6) * noise / step
         error = rough + blur
-        clear = np.abs(slope) > CLEAR * error
+        clear = np.abs(derivative) > CLEAR * error
         resolved = CLEAR * error * span <= RESOLUTION * scale
         gaps = np.sort(np.abs(np.diff(readings, axis=0)), axis=0)
         jumps = (
             (gaps[-1] > 30 * gaps[-2]) & (gaps[-1] > 100 * noise + RESOLUTION * scale) & (scale > 0)
         )
     if jumps.any():
-        return [Estimate(doubt="the steady state jumps to another branch")] * len(slope)
+        return [Estimate(doubt="the steady state jumps to another branch")] * len(derivative)
 
     found = []
-    for i, (value, bound) in enumerate(zip(slope.tolist(), error.tolist(), strict=True)):
+    for i, (value, bound) in enumerate(zip(derivative.tolist(), error.tolist(), strict=True)):
         if not np.isfinite(value + bound):
             found.append(Estimate(doubt="the output has no steady value in the simulation"))
         elif clear[i]:

@@ -39,8 +39,8 @@ class Linearisation:
     each rate of change.
     """
 
-    slopes: Vector
-    laws: Vector
+    partials: Vector
+    conserved: Vector
     bound: list[int]
     inverse: Vector
     scale: Vector
@@ -58,20 +58,24 @@ class Linearisation:
         free = [i for i in range(len(self.scale)) if i not in self.bound]
         if not free:
             return complex(-1)
-        follow = -np.linalg.solve(self.laws[:, self.bound], self.laws[:, free])
-        reduced = self.slopes[np.ix_(free, free)] + self.slopes[np.ix_(free, self.bound)] @ follow
+        follow = -np.linalg.solve(self.conserved[:, self.bound], self.conserved[:, free])
+        reduced = (
+            self.partials[np.ix_(free, free)] + self.partials[np.ix_(free, self.bound)] @ follow
+        )
         values = np.linalg.eigvals(reduced * self.scale[free] / self.scale[free, None])
         leading = complex(values[np.argmax(values.real)])
         doubt = 1e-7 * abs(leading) + 1e-14 * np.abs(values).max()
         return leading if abs(leading.real) > doubt else complex(0, leading.imag)
 
 
-def linearise(rates: Function, point: Vector, scale: Vector, laws: Vector) -> Linearisation | None:
+def linearise(
+    rates: Function, point: Vector, scale: Vector, conserved: Vector
+) -> Linearisation | None:
     """None where the equations are singular, as far as floating point can tell."""
-    slopes = jacobian(rates, point, scale)
-    bound = _pivots(laws, scale)
-    system = slopes.copy()
-    system[bound] = laws
+    partials = jacobian(rates, point, scale)
+    bound = _pivots(conserved, scale)
+    system = partials.copy()
+    system[bound] = conserved
     terms = np.abs(system) @ scale
     if not (np.isfinite(terms).all() and terms.all()):
         return None
@@ -85,12 +89,14 @@ def linearise(rates: Function, point: Vector, scale: Vector, laws: Vector) -> Li
         return None
     inverse = inverse * scale[:, None] / terms
     noise = ROUNDING * condition * scale
-    return Linearisation(slopes, laws, bound, inverse, scale, noise, np.abs(slopes) @ scale)
+    return Linearisation(
+        partials, conserved, bound, inverse, scale, noise, np.abs(partials) @ scale
+    )
 
 
-def _pivots(laws: Vector, scale: Vector) -> list[int]:
+def _pivots(conserved: Vector, scale: Vector) -> list[int]:
     """For each law a variable that it determines: the largest, lest a small one be a difference."""
-    rows, pivots = laws.copy(), []
+    rows, pivots = conserved.copy(), []
     for i, row in enumerate(rows):
         pivot = int(np.argmax(np.where(np.abs(row) > 1e-9, np.abs(row) * scale, 0)))
         rows[i + 1 :] -= np.outer(rows[i + 1 :, pivot] / row[pivot], row)
@@ -104,7 +110,7 @@ def polish(
     """The steady state with these totals and its error, if the chord method gets there."""
     previous = np.inf
     for _ in range(40):
-        step = near.step(rates(point), near.laws @ point - totals)
+        step = near.step(rates(point), near.conserved @ point - totals)
         point = point + step
         length = np.max(np.abs(step) / near.noise, initial=0)
         if length < 0.1 or not length < 0.7 * previous:
@@ -114,5 +120,5 @@ def polish(
         return None
     # This covers the rows that the laws replaced, and so checks the laws too.
     error = near.noise + 3 * np.abs(step)
-    balanced = np.abs(rates(point)) <= 1e-9 * near.terms + np.abs(near.slopes) @ error
+    balanced = np.abs(rates(point)) <= 1e-9 * near.terms + np.abs(near.partials) @ error
     return (point, error) if balanced.all() else None

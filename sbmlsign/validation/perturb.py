@@ -77,9 +77,9 @@ class _Experiment:
         self.steady = steady = settle(system, values)
         point = steady.state[system.live]
         read = system.function(lambda _: simulator.read(plan.probes))
-        self.slopes = np.abs(jacobian(read, point, steady.near.scale))
+        self.partials = np.abs(jacobian(read, point, steady.near.scale))
         self.readings = read(point)
-        self.scale = np.abs(self.readings) + self.slopes @ steady.near.scale
+        self.scale = np.abs(self.readings) + self.partials @ steady.near.scale
 
         # What depends on a species that is set aside has no steady value.
         rates = simulator.rates()[system.live]
@@ -89,7 +89,7 @@ class _Experiment:
         #: Whether the way to the steady state is of no account, so that it need not be gone again.
         self.direct = (
             not simulator.eventful
-            and np.array_equal(system.laws, system.totals[:, system.live])
+            and np.array_equal(system.conserved, system.totals[:, system.live])
             and not system.totals[:, system.aside].any()
             and not simulator.rates()[system.absent].any()
             and np.array_equal(rates, simulator.rates()[system.live])
@@ -120,7 +120,7 @@ class _Experiment:
                 continue
             readings = np.array([reading for reading, _ in rows])
             error = np.max([error for _, error in rows], axis=0)
-            noise = self.slopes @ error + ROUNDING * (self.scale + np.abs(readings).max(axis=0))
+            noise = self.partials @ error + ROUNDING * (self.scale + np.abs(readings).max(axis=0))
             if not (np.ptp(readings, axis=0) > _SMALL * self.scale + 100 * noise)[
                 self.scale > 0
             ].any():

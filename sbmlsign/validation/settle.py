@@ -111,8 +111,8 @@ class _Approach:
         moves = np.diff(path, axis=0)
         floor = 1e5 * (self.tolerance * np.abs(path).max(axis=0) + self.absolute[self.system.live])
         turns = (moves[1:] * moves[:-1] < 0) & (np.abs(moves[1:]) > floor)
-        late = np.ptp(path[len(path) // 2 :], axis=0)
-        self.swings.append(np.where(turns.sum(axis=0) >= 4, late, 0))
+        recent = np.ptp(path[len(path) // 2 :], axis=0)
+        self.swings.append(np.where(turns.sum(axis=0) >= 4, recent, 0))
         first, second, third = self.swings[-3:]
         lasting = (first > 0) & (second > 0) & (third > 0.8 * np.maximum(first, second))
         if lasting.any():
@@ -166,7 +166,7 @@ class _Approach:
         if simulator.timed:
             for moment in (time, 1.37 * time):
                 simulator.put_time(moment)
-                drift = near.step(system.function()(point), np.zeros(len(system.laws)))
+                drift = near.step(system.function()(point), np.zeros(len(system.conserved)))
                 if not (np.abs(drift) <= _NEAR * near.scale + error).all():
                     raise Inconclusive("unsettled", "the rates keep changing with time")
             simulator.put_time(far)
@@ -190,15 +190,15 @@ class _Approach:
         if faint.any():
             names = system.names(live, faint)
             failure = Inconclusive("zero", f"{names} ends at zero, but must be positive")
-        rates, totals = system.function(), system.laws @ reached
+        rates, totals = system.function(), system.conserved @ reached
         point = np.where(positive, np.maximum(reached, 1e-6 * blur), reached)
         least = np.where(positive, 0, 1e-3 * self.peak[live] + 1e6 * blur)
         for _ in range(6):
-            near = linearise(rates, point, np.abs(point) + least, system.laws)
+            near = linearise(rates, point, np.abs(point) + least, system.conserved)
             if near is None:
                 message = "the steady state is not isolated, or too nearly singular to measure at"
                 raise failure if faint.any() else Inconclusive("degenerate", message)
-            step = near.step(rates(point), system.laws @ point - totals)
+            step = near.step(rates(point), system.conserved @ point - totals)
             point = point + step
             close = np.abs(point - reached) <= _NEAR * near.scale + near.noise + blur
             if not close.all() or (point[positive] <= 0).any():
@@ -230,8 +230,8 @@ class _Approach:
             raise Inconclusive("totals", f"{names} is not conserved in the simulation")
         fixed = dict(zip(plan.totals, 2 * drift + ROUNDING * size, strict=True))
         accrued = 100 * (self.tolerance * np.abs(state) + self.absolute)[system.live]
-        loose = np.abs(system.laws) @ accrued
-        left = np.abs(state[system.absent]).sum() * np.abs(system.laws).max(axis=1, initial=0)
+        loose = np.abs(system.conserved) @ accrued
+        left = np.abs(state[system.absent]).sum() * np.abs(system.conserved).max(axis=1, initial=0)
         return left + [fixed.get(name, loose[i]) for i, name in enumerate(plan.moieties)]
 
 

@@ -21,7 +21,7 @@ class System:
         #: Roadrunner also integrates species that no reaction changes.
         self.idle = sorted(set(range(len(simulator.ids))) - {*self.live, *self.absent, *self.aside})
         self.positive = np.array([simulator.ids[i] in plan.positive for i in self.live], bool)
-        self.laws = self._matrix(plan.moieties)[:, self.live]
+        self.conserved = self._matrix(plan.moieties)[:, self.live]
         self.totals = self._matrix(plan.totals)
 
     def positions(self, names: Iterable[str]) -> list[int]:
@@ -30,12 +30,12 @@ class System:
     def names(self, positions: list[int], chosen: Iterable[object]) -> str:
         return listing(self.simulator.ids[i] for i, c in zip(positions, chosen, strict=True) if c)
 
-    def _matrix(self, laws: Mapping[str, Weights]) -> Vector:
+    def _matrix(self, conserved: Mapping[str, Weights]) -> Vector:
         ids = self.simulator.ids
-        if unknown := sorted({name for law in laws.values() for name in law} - set(ids)):
+        if unknown := sorted({name for law in conserved.values() for name in law} - set(ids)):
             raise Inconclusive("unsupported", f"tellurium does not integrate {listing(unknown)}")
-        rows = [[law.get(name, 0) for name in ids] for law in laws.values()]
-        return np.array(rows, float).reshape(len(laws), len(ids))
+        rows = [[law.get(name, 0) for name in ids] for law in conserved.values()]
+        return np.array(rows, float).reshape(len(conserved), len(ids))
 
     def function(self, read: Function | None = None) -> Function:
         """The variables' rates of change, or else ``read``, as a function of the variables."""

@@ -140,7 +140,7 @@ def _observe(expr: Expr, where: Mapping[str, int], probes: Array) -> list[float]
     own_noise, own_scale = 1e-14 * size, size
     for name, i in where.items():
         if step := 1e-6 * float(scale[i]):
-            slope = abs(value(rows[0], {name: float(rows[0][i]) + step}) - readings[0]) / step
-            own_noise += slope * noise[i]
-            own_scale += slope * scale[i]
+            derivative = abs(value(rows[0], {name: float(rows[0][i]) + step}) - readings[0]) / step
+            own_noise += derivative * noise[i]
+            own_scale += derivative * scale[i]
     return [*readings, own_noise, own_scale]

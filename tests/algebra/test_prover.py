@@ -4,6 +4,7 @@ import pytest
 import sympy
 
 from sbmlsign import Sign
+from sbmlsign.algebra import prover as proofs
 from sbmlsign.algebra.evaluate import approximate
 from sbmlsign.algebra.expr import INFINITY, ZERO, symbol
 from sbmlsign.algebra.limits import Limit, NoLimitError, Proofs
@@ -46,7 +47,9 @@ def prover(expr):
 )
 def test_the_signs_of_common_laws(law, flux, expected):
     expr = parse(law, symbol)
-    assert {name: prover(expr).slope(expr, name, Sign(flux)) for name in expected} == expected
+    assert {
+        name: prover(expr).partial_sign(expr, name, Sign(flux)) for name in expected
+    } == expected
 
 
 def random_law(rng, depth):
@@ -63,7 +66,10 @@ def test_no_proved_sign_is_contradicted_by_sympy_at_random_points(seed, monkeypa
     import mpmath
 
     # Without the probe a wrong proof cannot hide behind a sample that shows both signs.
-    monkeypatch.setattr("sbmlsign.algebra.probe.Probe.sees_both_signs", lambda *_: False)
+    for shortcut in ("sees_both_signs", "sees_rise_and_fall"):
+        monkeypatch.setattr(f"sbmlsign.algebra.probe.Probe.{shortcut}", lambda *_: False)
+    # Answers by shape are shared between provers, so those found with the probe must not be met.
+    monkeypatch.setattr(proofs, "_partial_sign_of_shape", proofs._partial_sign_of_shape.__wrapped__)
     rng, checked = random.Random(seed), 0
     names = sympy.symbols("x y k", real=True)
     for _ in range(40):
@@ -73,7 +79,7 @@ def test_no_proved_sign_is_contradicted_by_sympy_at_random_points(seed, monkeypa
         except UsageError:
             continue
         claims = {
-            (name, value): prover(expr).slope(expr, name, Sign("+" if value > 0 else "-"))
+            (name, value): prover(expr).partial_sign(expr, name, Sign("+" if value > 0 else "-"))
             for name in "xyk"
             for value in (1, -1)
         }

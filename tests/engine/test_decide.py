@@ -13,7 +13,7 @@ from sbmlsign.engine import search
 from sbmlsign.engine.decide import decide
 from sbmlsign.linear.system import System
 from sbmlsign.linear.vectors import null_space
-from sbmlsign.problem import Input, Law, Output, Problem, Rate, Shift
+from sbmlsign.problem import ConservationLaw, Input, Output, Problem, Rate, Shift
 
 
 def network(rng, sizes):
@@ -35,7 +35,7 @@ def network(rng, sizes):
             rates.append(Rate(f"R{len(rates)}", changes, depends))
         first += size
     basis = null_space([rate.stoichiometry for rate in rates], range(first))
-    laws = tuple(Law(f"T{j}", law) for j, law in basis.items())
+    laws = tuple(ConservationLaw(f"T{j}", law) for j, law in basis.items())
     inputs = [Input(law.id, shifts=(Shift({i: 1}),)) for i, law in enumerate(laws)]
     inputs += [Input(rate.id, {k: Sign.UP}) for k, rate in enumerate(rates)]
     outputs = tuple(Output(f"X{j}", {j: 1}) for j in range(first))

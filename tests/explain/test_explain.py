@@ -14,7 +14,7 @@ from sbmlsign.checker import CertificateError, check_certificate
 from sbmlsign.errors import SbmlSignError
 from sbmlsign.explain import proof, witness
 from sbmlsign.explain.explain import Explainer
-from sbmlsign.problem import Input, Law, Output, Problem, Rate, Shift
+from sbmlsign.problem import ConservationLaw, Input, Output, Problem, Rate, Shift
 from sbmlsign.signs import Sign
 from sbmlsign.table import Cell
 
@@ -37,7 +37,7 @@ def explainer_of(*rates):
     named = tuple(Rate(f"R{k}", *rate) for k, rate in enumerate(rates, 1))
     problem = Problem(("X", "Y"), named, (), (Input("k", {0: UP}),), (Output("Y", {1: 1}),))
     study, table = study_of(problem)
-    return Explainer(replace(study, laws={"R3": "X / (1 + X^2)"}), table)
+    return Explainer(replace(study, law_texts={"R3": "X / (1 + X^2)"}), table)
 
 
 SUPPLIED_X = [({0: 1}, {}), ({0: -1}, {0: UP})]
@@ -73,12 +73,14 @@ def test_a_basis_of_laws_that_mixes_independent_parts(seed):
     """A further species Z that nothing touches, added to every law."""
     problem = random_problem(seed, paper=True)
     z = len(problem.species)
-    laws = [replace(law, coefficients={**law.coefficients, z: 1}) for law in problem.laws]
+    laws = [
+        replace(law, coefficients={**law.coefficients, z: 1}) for law in problem.conservation_laws
+    ]
     own = Input("total:Z", shifts=(Shift({len(laws): 1}),))
     mixed = replace(
         problem,
         species=(*problem.species, "Z"),
-        laws=(*laws, Law("total:Z", {z: 1})),
+        conservation_laws=(*laws, ConservationLaw("total:Z", {z: 1})),
         inputs=(problem.inputs[0], own),
     )
     certify(*study_of(mixed))
