@@ -17,7 +17,7 @@ from sbmlsign.errors import SbmlSignError
 
 def judge(result: sbmlsign.Result, most: int | None) -> Iterator[list[str]]:
     """For each cell but the zeros, what it counts as. ``most`` takes evenly spaced ones."""
-    table = result._table
+    table = result._analysis.table
     cells = [
         (source, output, cell)
         for source, row in zip(table.inputs, table.cells, strict=True)

@@ -20,11 +20,11 @@ from sbmlsign.algebra.expr import Expr, summands
 from sbmlsign.algebra.limits import NoLimitError
 from sbmlsign.algebra.probe import FUNCTIONS
 from sbmlsign.algebra.text import show
+from sbmlsign.knowledge import Knowledge
+from sbmlsign.reduction.course import Course
 from sbmlsign.sbml.importer import to_network
 from sbmlsign.sbml.source import load
 from sbmlsign.signs import LEANING
-from sbmlsign.structure.course import Course
-from sbmlsign.structure.knowledge import Knowledge
 
 POINTS = 2000
 Floats = NDArray[np.float64]
@@ -57,16 +57,17 @@ def main(paths: list[Path]) -> None:
     for path in paths:
         try:
             network = to_network(load(path))
-            course = Course(network, knowledge := Knowledge(network), ())
+            course = Course(network, (), None)
         except SbmlSignError:
             continue
+        knowledge = course.signer.knowledge
         for reaction, law in course.folded.items():
             try:
                 law, memo = course.in_the_end(law, reaction, {}), {}
             except (NoLimitError, SbmlSignError):
                 continue
             for name in sorted(law.symbols):
-                if knowledge.slope(law, name, reaction) is not Sign.AMBIGUOUS:
+                if knowledge.partial_sign(law, name).sign is not Sign.AMBIGUOUS:
                     counts["proved"] += 1
                 elif looks_monotone(derivative(law, name), memo, knowledge):
                     counts["unknown"] += 1

@@ -1,19 +1,12 @@
-"""The functions that run a model through the package. Each stage is imported when it is reached."""
+"""The public functions."""
 
 import os
-import time
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
-from sbmlsign.errors import NotApplicableError
-from sbmlsign.findings import Finding, listing
-from sbmlsign.network import Network
-from sbmlsign.result import Result, deadline_after
-from sbmlsign.signs import Sign
-from sbmlsign.structure.request import DEFAULT_INPUTS, Request, make_request
-from sbmlsign.structure.study import Study
-from sbmlsign.table import SignTable
+from sbmlsign.analysis import Analysis, analyse, examine
+from sbmlsign.request import DEFAULT_INPUTS, make_request
+from sbmlsign.result import Result
 
 Texts = str | Iterable[str]
 
@@ -33,17 +26,59 @@ def analyze(
 ) -> Result:
     """Prove how each output responds, at steady state, to an increase of each input.
 
-    ``model`` is a path, SBML or Antimony text, a BioModels id, a libsbml document or model, a
-    RoadRunner model in its current state, or a ``Network``; it is never changed. The options are
-    described in ``docs/api.md``.
+    Parameters
+    ----------
+    model : path, str, libsbml document or model, RoadRunner, or Network
+        A file, SBML or Antimony text, a BioModels id, or a model in memory. It is never changed.
+    inputs : str or list of str, default "totals,parameters,boundary"
+        The kinds of input: these, ``initial`` (initial amounts), or ``all``.
+    perturb : str or list of str, optional
+        Single inputs, in place of the kinds: ``total:E``, ``k1``, ``J1.k1`` or ``init:S``.
+    observe : dict of str to str, optional
+        Further outputs, as expressions by name, such as ``{"x": "E + C"}``.
+    constraints : str or list of str, optional
+        Expressions that are known to keep their value at steady state. They are taken on trust.
+    absent : str or list of str, optional
+        Species that die out by themselves. This picks a steady state, and is no knock-out.
+    fluxes : bool, default False
+        Make the rates of reactions outputs too.
+    strict : bool, default False
+        Refuse a model that is outside the assumptions of Sontag (2014).
+    time_limit : float, optional
+        Seconds, after which the cells left are ``undecided``.
+    base_url : str, optional
+        Where to download BioModels entries from.
 
-    A model to which the method does not apply gives a result whose ``status`` and ``reason`` say
-    why. Raises ReadError if the model cannot be read, and UsageError for a bad option.
+    Returns
+    -------
+    Result
+        The signs. Where the method does not apply, its ``status`` and ``reason`` say why.
+
+    Raises
+    ------
+    ReadError
+        If the model cannot be read.
+    UsageError
+        If an option makes no sense for this model.
+
+    Examples
+    --------
+    >>> import sbmlsign
+    >>> result = sbmlsign.analyze("models/kinase_cycle.xml", observe={"x": "E + C"})
+    >>> result.sign("total:F", "P"), result.sign("total:F", "x")
+    (<Sign.DOWN: '-'>, <Sign.UP: '+'>)
     """
-    deadline = deadline_after(time_limit)
-    request = make_request(inputs, perturb, observe, constraints, absent, fluxes, strict)
-    study, document = _study(model, request, base_url, deadline)
-    return Result(_decided(study, deadline), study, document)
+    request = make_request(
+        inputs=inputs,
+        perturb=perturb,
+        observe=observe,
+        constraints=constraints,
+        absent=absent,
+        fluxes=fluxes,
+        strict=strict,
+        base_url=base_url,
+    )
+    return Result(analyse(model, request, time_limit))
 
 
 def check(
@@ -58,60 +93,63 @@ def check(
     strict: bool = False,
     base_url: str | None = None,
 ) -> Result:
-    """As ``analyze``, but with only the species, moieties and findings: no sign is decided."""
-    request = make_request(inputs, perturb, observe, constraints, absent, fluxes, strict)
-    study, document = _study(model, request, base_url, None)
-    return Result(study.table, study, document)
+    """Find a model's species, conserved totals, inputs and assumptions, and decide no sign.
+
+    Parameters
+    ----------
+    model, inputs, perturb, observe, constraints, absent, fluxes, strict, base_url
+        As for `analyze`.
+
+    Returns
+    -------
+    Result
+        A result without cells.
+
+    Examples
+    --------
+    >>> import sbmlsign
+    >>> [total.id for total in sbmlsign.check("models/kinase_cycle.xml").moieties]
+    ['total:E0', 'total:S', 'total:F']
+    """
+    request = make_request(
+        inputs=inputs,
+        perturb=perturb,
+        observe=observe,
+        constraints=constraints,
+        absent=absent,
+        fluxes=fluxes,
+        strict=strict,
+        base_url=base_url,
+    )
+    return Result(examine(model, request))
 
 
 def load(path: str | os.PathLike[str]) -> Result:
-    """Open a result that was saved as JSON. It has no model, so it cannot explain or validate."""
+    """Open a result that was saved as JSON, by this or any earlier version.
+
+    Parameters
+    ----------
+    path : path
+        What `Result.save`, ``--format json`` or ``batch`` wrote.
+
+    Returns
+    -------
+    Result
+        It has no model, so it can show its cells but not explain or simulate them.
+
+    Raises
+    ------
+    ReadError
+        If the file is not a whole result.
+
+    Examples
+    --------
+    >>> import sbmlsign, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     sbmlsign.analyze("models/binding.xml").save(f"{folder}/signs.json")
+    ...     sbmlsign.load(f"{folder}/signs.json").sign("total:A", "C")
+    <Sign.UP: '+'>
+    """
     from sbmlsign.report.serial import read
 
-    return Result(read(path))
-
-
-def _study(
-    model: Any, request: Request, base_url: str | None, deadline: float | None
-) -> tuple[Study, Any]:
-    from sbmlsign.structure.prepare import prepare
-
-    if isinstance(model, Network):
-        return prepare(model, request, deadline), None
-    from sbmlsign.sbml import importer, source
-
-    document = None
-    try:
-        document = source.load(model, base_url=base_url)
-        network = importer.to_network(document)
-    except NotApplicableError as refusal:
-        model_id, name = importer.identity(document) if document else ("model", "")
-        findings = document.findings if document else ()
-        return Study(
-            SignTable(model_id, refusal.status, str(refusal), name, findings=findings)
-        ), None
-    return prepare(network, request, deadline), document
-
-
-def _decided(study: Study, deadline: float | None) -> SignTable:
-    from sbmlsign.engine.decide import decide, defying_constraints
-
-    table = study.table
-    if not study.problems:
-        return table
-    parts = [decide(problem, deadline) for problem in study.problems]
-    cells = tuple(sum(map(tuple, row), ()) for row in zip(*parts, strict=True))
-    left = sum([cell.sign for cell in row].count(Sign.UNDECIDED) for row in cells)
-    findings = table.findings
-    if defying := defying_constraints(study.problems[0], deadline):
-        message = f"the constraints cannot hold, and are left out, under {listing(defying)}"
-        findings += (Finding("constraint-fails", ", ".join(defying), message, "warning"),)
-    if deadline is not None and time.monotonic() > deadline:
-        message = f"the time limit was reached; {left} cells are undecided, and a ? may hide a sign"
-        findings += (Finding("time-limit", table.model, message, "warning"),)
-    elif left:
-        message = (
-            f"the solver's budget ran out on {left} cells; --perturb spends it on fewer inputs"
-        )
-        findings += (Finding("budget", table.model, message, "warning"),)
-    return replace(table, cells=cells, findings=findings)
+    return Result(Analysis(read(path)))

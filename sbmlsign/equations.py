@@ -17,12 +17,27 @@ _TERM = re.compile(r"([0-9]{1,9}(?:\.[0-9]{1,9})?)?\s*\*?\s*([^\W\d]\w*)")
 def network_from_reactions(
     reactions: Mapping[str, str], *, boundary: Iterable[str] = (), name: str = "network"
 ) -> Network:
-    """A network from equations by id: ``{"R1": "E + S <-> C", "R2": "C -> E + P; kcat*C"}``.
+    """Make a network from chemical equations.
 
-    A rate law may follow a semicolon; in it, any name that is no species is a positive parameter.
-    A reaction without one gets the paper's axioms, and the constant ``R.k``, or ``R.kf`` and
-    ``R.kr``. Species in ``boundary`` are held constant.
+    Parameters
+    ----------
+    reactions : dict of str to str
+        Equations by id, as in ``{"R1": "E + S <-> C", "R2": "C -> E + P; kcat*C"}``. A rate law
+        may follow a semicolon; any name in it that is no species is a positive parameter. A
+        reaction without one rises with its reactants, and has the constant ``R1.k``, or ``R1.kf``
+        and ``R1.kr``.
+    boundary : list of str, optional
+        Species that are held constant.
+    name : str, default "network"
+        The id of the model.
 
+    Returns
+    -------
+    Network
+        A model for `analyze`. It has no values, so it cannot be simulated.
+
+    Examples
+    --------
     >>> network = network_from_reactions({"R1": "A + B <-> C"})
     >>> network.reactions[0].stoichiometry
     {'A': -1, 'B': -1, 'C': 1}

@@ -1,20 +1,69 @@
 """The exceptions of the package. Each message is one line, fit to show a user."""
 
+from typing import Any
+
 
 class SbmlSignError(Exception):
-    """Base of every error that sbmlsign raises on purpose."""
+    """The base of every error that sbmlsign raises on purpose.
+
+    Examples
+    --------
+    >>> import sbmlsign
+    >>> try:
+    ...     sbmlsign.analyze("missing.xml")
+    ... except sbmlsign.SbmlSignError as error:
+    ...     print(error)
+    missing.xml: no such file; check the path
+    """
 
 
 class ReadError(SbmlSignError):
-    """The model, or a saved result, cannot be read."""
+    """A model, a table or a saved result cannot be read.
+
+    Examples
+    --------
+    >>> import sbmlsign
+    >>> sbmlsign.analyze("missing.xml")
+    Traceback (most recent call last):
+    sbmlsign.errors.ReadError: missing.xml: no such file; check the path
+    """
 
 
 class UsageError(SbmlSignError):
-    """A request makes no sense for this model or this installation."""
+    """A request makes no sense for this model or this installation.
+
+    Examples
+    --------
+    >>> import sbmlsign
+    >>> sbmlsign.analyze("models/binding.xml").sign("total:A", "c")
+    Traceback (most recent call last):
+    sbmlsign.errors.UsageError: unknown output 'c'; did you mean C...
+    """
 
 
 class NotApplicableError(SbmlSignError):
-    """The method does not apply to this model. ``status`` is the result's status."""
+    """The method does not apply to this model, so there is nothing to answer with.
+
+    Parameters
+    ----------
+    reason : str
+        The cause, and what to do about it.
+    status : str, default "unsupported"
+        The status of the model's result. It is kept as an attribute.
+
+    Examples
+    --------
+    >>> import sbmlsign
+    >>> result = sbmlsign.analyze(sbmlsign.network_from_reactions({"R": "-> X"}))
+    >>> try:
+    ...     result.sign("R.k", "X")
+    ... except sbmlsign.NotApplicableError as error:
+    ...     print(error.status)
+    no-steady-state
+    """
+
+    #: What had been noticed and assumed when the model was refused.
+    findings: tuple[Any, ...] = ()
 
     def __init__(self, reason: str, status: str = "unsupported") -> None:
         super().__init__(reason)

@@ -1,115 +1,249 @@
-"""The object that users hold. It hands its table to the parts that show, explain and check it."""
+"""The object that users hold: the documented face of an analysis."""
 
 from __future__ import annotations
 
-import math
 import os
-import time
 from collections.abc import Callable
-from dataclasses import replace
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from sbmlsign.errors import NotApplicableError, UsageError
+from sbmlsign.analysis import Analysis
 from sbmlsign.findings import Finding
-from sbmlsign.names import resolve
 from sbmlsign.signs import Sign
-from sbmlsign.structure.study import Study
-from sbmlsign.table import Cell, Holds, Moiety, Patterns, SignTable, Validation
+from sbmlsign.table import Cell, Holds, Moiety, Patterns, Validation
 
 if TYPE_CHECKING:
-    from sbmlsign.explain.explain import Explainer, Explanation
-
-#: A page holds whole arguments for a model this small, and short ones for any other.
-_FEW_SPECIES, _FEW_CELLS = 12, 300
-
-
-def deadline_after(seconds: float | None) -> float | None:
-    if seconds is None:
-        return None
-    if not isinstance(seconds, int | float) or math.isnan(seconds) or seconds <= 0:
-        raise UsageError(f"the time limit is a positive number of seconds, not {seconds!r}")
-    return time.monotonic() + seconds
+    from sbmlsign.explain.explain import Explanation
+    from sbmlsign.symbolic import Symbolic
 
 
 class Result:
-    """The signs of a model, as ``analyze``, ``check`` and ``load`` return them.
+    """The signs of a model, as `analyze`, `check` and `load` return them.
 
-    Inputs and outputs may be given by id or by SBML name.
+    A *cell* is the response of one output, at steady state, to an increase of one input.
+    ``print(result)`` gives the table of all cells, and a notebook shows it as a matrix.
+
+    Examples
+    --------
+    >>> import sbmlsign
+    >>> sbmlsign.analyze("models/binding.xml")
+    <Result of 'binding': analysed, 4 inputs, 3 outputs>
     """
 
-    def __init__(self, table: SignTable, study: Study | None = None, document: Any = None) -> None:
-        self._table, self._study, self._document = table, study, document
+    def __init__(self, analysis: Analysis) -> None:
+        self._analysis = analysis
 
     @property
     def model(self) -> str:
-        return self._table.model
+        """The id of the model.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> sbmlsign.analyze("models/binding.xml").model
+        'binding'
+        """
+        return self._analysis.table.model
 
     @property
     def status(self) -> str:
-        """``analysed``, or why not: ``no-steady-state``, ``degenerate`` or ``unsupported``."""
-        return self._table.status
+        """``analysed``, or why not: ``no-steady-state``, ``degenerate`` or ``unsupported``.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> sbmlsign.analyze(sbmlsign.network_from_reactions({"R": "-> X"})).status
+        'no-steady-state'
+        """
+        return self._analysis.table.status
 
     @property
     def reason(self) -> str | None:
-        return self._table.reason
+        """Why the model was not analysed, and what to do about it; else None.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> sbmlsign.analyze(sbmlsign.network_from_reactions({"R": "-> X"})).reason[:38]
+        'no species has a positive steady state'
+        """
+        return self._analysis.table.reason
 
     @property
     def species(self) -> tuple[str, ...]:
-        """The state variables analysed."""
-        return self._table.species
+        """The ids of the state variables analysed.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> sbmlsign.analyze("models/binding.xml").species
+        ('A', 'B', 'C')
+        """
+        return self._analysis.table.species
 
     @property
     def absent(self) -> tuple[str, ...]:
-        """The species taken to be zero at the steady state."""
-        return self._table.absent
+        """The ids of the species that are taken to be zero at the steady state.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> network = sbmlsign.network_from_reactions({"R1": "A -> B", "R2": "B <-> C"})
+        >>> sbmlsign.analyze(network).absent
+        ('A',)
+        """
+        return self._analysis.table.absent
 
     @property
     def moieties(self) -> tuple[Moiety, ...]:
-        return self._table.moieties
+        """The conserved totals, each with its ``id`` and its ``coefficients`` in amounts.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> sbmlsign.analyze("models/binding.xml").moieties[0].coefficients
+        {'A': 1, 'C': 1}
+        """
+        return self._analysis.table.moieties
 
     @property
     def findings(self) -> tuple[Finding, ...]:
-        return self._table.findings
+        """The assumptions, warnings and notes, each with a ``code`` and a ``message``.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> network = sbmlsign.network_from_reactions({"R1": "A -> B", "R2": "B <-> C"})
+        >>> [(each.code, each.subject) for each in sbmlsign.analyze(network).findings]
+        [('absent', 'A')]
+        """
+        return self._analysis.table.findings
 
     @property
     def inputs(self) -> tuple[str, ...]:
-        return tuple(item.id for item in self._table.inputs)
+        """The ids of what is raised: the rows of the table.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> sbmlsign.analyze("models/binding.xml").inputs[:2]
+        ('total:A', 'total:B')
+        """
+        return tuple(item.id for item in self._analysis.table.inputs)
 
     @property
     def outputs(self) -> tuple[str, ...]:
-        return tuple(item.id for item in self._table.outputs)
+        """The ids of what responds: the columns of the table.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> sbmlsign.analyze("models/binding.xml").outputs
+        ('A', 'B', 'C')
+        """
+        return tuple(item.id for item in self._analysis.table.outputs)
 
     @property
     def validation(self) -> Validation | None:
-        """What the last call of ``validate`` found."""
-        return self._table.validation
+        """What the last call of `validate` found, or None.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> sbmlsign.analyze("models/binding.xml").validation is None
+        True
+        """
+        return self._analysis.table.validation
 
     def sign(self, input: str, output: str) -> Sign:
-        """The response of ``output`` to an increase of ``input``."""
-        row, column = self._position(input, output)
-        return self._table.cells[row][column].sign
+        """The proved response of an output to an increase of an input.
+
+        Parameters
+        ----------
+        input, output : str
+            Ids or SBML names.
+
+        Returns
+        -------
+        Sign
+            ``?`` where no sign is proved.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> sbmlsign.analyze("models/binding.xml").sign("total:A", "B")
+        <Sign.DOWN: '-'>
+        """
+        return self._cell(input, output).sign
 
     def holds(self, input: str, output: str) -> Holds | None:
-        """``always``, ``stable`` (at stable steady states), or None where nothing is claimed."""
-        row, column = self._position(input, output)
-        return self._table.cells[row][column].holds
+        """The steady states at which a cell holds.
+
+        Parameters
+        ----------
+        input, output : str
+            Ids or SBML names.
+
+        Returns
+        -------
+        {"always", "stable", None}
+            All positive, non-degenerate ones; the stable ones; or None if nothing is claimed.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> sbmlsign.analyze("models/two_site.xml").holds("total:E", "B")
+        'stable'
+        """
+        return self._cell(input, output).holds
 
     def levers(self, output: str, direction: str | None = None) -> list[tuple[str, Cell]]:
-        """The inputs with a proved effect on ``output``, each with its cell.
+        """The inputs with a proved effect on one output.
 
-        With ``direction`` ``"up"`` or ``"down"``, those whose increase moves it that way.
+        Parameters
+        ----------
+        output : str
+            An id or SBML name.
+        direction : {"up", "down"}, optional
+            Only the inputs whose increase moves the output that way.
+
+        Returns
+        -------
+        list of (str, Cell)
+            Each input, with the ``sign`` and ``holds`` of its cell.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> [name for name, cell in sbmlsign.analyze("models/binding.xml").levers("B", "down")]
+        ['total:A', 'k1']
         """
         from sbmlsign.report.levers import levers
 
-        table = self._decided()
-        rows = levers(table, resolve(output, table.outputs, "output"), direction)
+        table = self._analysis.decided()
+        rows = levers(table, self._analysis.column(output), direction)
         return [(table.inputs[row].id, cell) for row, cell in rows]
 
     def explain(self, input: str, output: str) -> Explanation:
-        """The reason for a cell: ``str()`` is the argument and ``to_dict()`` the certificate."""
-        position = self._position(input, output)
-        return self._explainer.explain(*position)
+        """The reason for a cell.
+
+        Parameters
+        ----------
+        input, output : str
+            Ids or SBML names.
+
+        Returns
+        -------
+        Explanation
+            ``str()`` is the argument, and ``to_dict()`` the certificate.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> sbmlsign.analyze("models/binding.xml").explain("total:A", "B").to_dict()["sign"]
+        '-'
+        """
+        position = self._analysis.position(input, output)
+        return self._analysis.explainer.explain(*position)
 
     def patterns(
         self,
@@ -120,23 +254,34 @@ class Result:
         limit: int = 1000,
         time_limit: float | None = None,
     ) -> Patterns:
-        """The sign vectors that can occur together when ``input`` rises, up to ``limit`` of them.
+        """The signs that the outputs can take together when one input rises.
 
-        ``method="sieve"`` is the paper's procedure, with ``rows`` sparse, lp or milp.
+        Parameters
+        ----------
+        input : str
+            An id or SBML name.
+        method : {"exact", "sieve"}, default "exact"
+            The engine, or the procedure of Sontag (2014), which may leave more.
+        rows : {"sparse", "lp", "milp"}, default "sparse"
+            How the sieve makes its rows.
+        limit : int, default 1000
+            The most patterns to list.
+        time_limit : float, optional
+            Seconds, after which the list is cut short.
+
+        Returns
+        -------
+        Patterns
+            The ``vectors`` of signs, and whether they are ``complete``.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> (only,) = sbmlsign.analyze("models/binding.xml").patterns("total:A").vectors
+        >>> "".join(only.values())
+        '+-+'
         """
-        study = self._analysed("list patterns")
-        row = resolve(input, self._table.inputs, "input")
-        if not isinstance(limit, int) or limit < 1:
-            raise UsageError(f"the limit is a positive whole number, not {limit!r}")
-        if method == "sieve":
-            from sbmlsign.paper.sieve import sieve_patterns
-
-            return sieve_patterns(study, row, rows, limit)
-        if method != "exact":
-            raise UsageError(f"the method is 'exact' or 'sieve', not {method!r}")
-        from sbmlsign.engine.patterns import exact_patterns
-
-        return exact_patterns(study.joint(), row, limit, deadline_after(time_limit))
+        return self._analysis.patterns(input, method, rows, limit, time_limit)
 
     def validate(
         self,
@@ -146,64 +291,218 @@ class Result:
         time_limit: float | None = None,
         progress: Callable[[int, int], object] | None = None,
     ) -> Validation:
-        """Check the claims in tellurium, at the model's values and at ``samples`` random sets.
+        """Check the claims by finite differences in tellurium (extra ``validate``).
 
-        The outcome is also kept on this result, and shows in everything that it writes.
+        Parameters
+        ----------
+        samples : int, default 0
+            Random parameter sets to check besides the model's own values.
+        seed : int, default 0
+            The seed of those sets.
+        time_limit : float, optional
+            Seconds, after which the claims left are inconclusive.
+        progress : callable, optional
+            Called with the work done and the work in all.
+
+        Returns
+        -------
+        Validation
+            It is also kept on this result, and shows in everything that this writes.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> checked = sbmlsign.analyze("models/binding.xml").validate()
+        >>> checked.confirmed, checked.contradicted
+        (12, 0)
         """
-        from sbmlsign.validation.check import validate
+        self._analysis = self._analysis.validated(samples, seed, time_limit, progress)
+        assert self.validation
+        return self.validation
 
-        study, table = self._analysed("validate"), self._decided()
-        if self._document is None:
-            raise UsageError(
-                "a Network has no values to simulate; validate an SBML or Antimony model"
-            )
-        text = self._document if isinstance(self._document, str) else self._document.text()
-        validation = validate(
-            study, table, text, samples=samples, seed=seed, time_limit=time_limit, progress=progress
-        )
-        self._table = replace(table, validation=validation)
-        return validation
+    def rate_laws(self) -> dict[str, Any]:
+        """The rate of each reaction in the model as analysed, in sympy.
+
+        Rules and functions are written out, absent species and zero constants are gone, and time is
+        taken at its limit. Each symbol is named by its id, and is positive, negative or real.
+
+        Returns
+        -------
+        dict of str to sympy.Expr
+            By the id of the reaction; a rate rule for X is ``d(X)/dt``.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> list(sbmlsign.analyze("models/binding.xml").rate_laws().values())
+        [A*B*k1 - C*k2]
+        """
+        return self._symbolic().rate_laws()
+
+    def jacobian(self) -> Any:
+        """The derivatives of the species' rates of change by the species, in sympy.
+
+        Returns
+        -------
+        sympy.Matrix
+            Rows and columns are in the order of `species`, each in the units of its symbol. The
+            row of a variable that an algebraic rule determines is the gradient of that rule.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> sbmlsign.analyze("models/binding.xml").jacobian()[2, :]
+        Matrix([[B*k1, A*k1, -k2]])
+        """
+        return self._symbolic().jacobian()
+
+    def elasticities(self, *, scaled: bool = True) -> Any:
+        """The elasticities of the rate laws, ∂ ln v / ∂ ln x, in sympy.
+
+        Parameters
+        ----------
+        scaled : bool, default True
+            If false, the plain partial derivatives ∂v/∂x.
+
+        Returns
+        -------
+        sympy.Matrix
+            A row for each entry of `rate_laws`, and a column for each of `species`.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> sbmlsign.analyze("models/kinase_cycle.xml").elasticities()[2, :]
+        Matrix([[0, 0, 0, 1, 0, 0, 0]])
+        """
+        return self._symbolic().elasticities(scaled)
 
     def to_dict(self) -> dict[str, Any]:
+        """The result in plain dicts and lists.
+
+        Returns
+        -------
+        dict
+            What `to_json` writes.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> sbmlsign.analyze("models/binding.xml").to_dict()["signs"][0]["sign"]
+        '+'
+        """
         from sbmlsign.report.serial import to_dict
 
-        return to_dict(self._table)
+        return to_dict(self._analysis.table)
 
     def to_json(self) -> str:
+        """The result as JSON.
+
+        Returns
+        -------
+        str
+            Text that every later version of `load` opens.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> sbmlsign.analyze("models/binding.xml").to_json().splitlines()[1]
+        '  "format": 1,'
+        """
         from sbmlsign.report.serial import to_json
 
-        return to_json(self._table)
+        return to_json(self._analysis.table)
 
     def to_csv(self) -> str:
+        """The cells as CSV.
+
+        Returns
+        -------
+        str
+            A header, and one line a cell.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> sbmlsign.analyze("models/binding.xml").to_csv()[:23]
+        'input,output,sign,holds'
+        """
         from sbmlsign.report.csv import to_csv
 
-        return to_csv(self._table)
+        return to_csv(self._analysis.table)
 
     def to_html(self) -> str:
-        """One self-contained page."""
-        from sbmlsign.report.html import to_html
+        """The result as a page, on which a click on a cell gives its reason.
 
-        table = self._table
-        if not (self._study and self._study.problems and table.cells):
-            return to_html(table)
-        if len(table.species) > _FEW_SPECIES or len(table.inputs) * len(table.outputs) > _FEW_CELLS:
-            return to_html(table, self._explainer.brief)
-        return to_html(table, lambda row, column: str(self._explainer.explain(row, column)))
+        Returns
+        -------
+        str
+            One self-contained HTML document.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> sbmlsign.analyze("models/binding.xml").to_html()[:15].lower()
+        '<!doctype html>'
+        """
+        return self._analysis.page()
 
     def to_frame(self) -> Any:
-        """A pandas DataFrame of the signs (extra ``frame``)."""
+        """The signs as a data frame (extra ``frame``).
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each input, and a column for each output.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> sbmlsign.analyze("models/binding.xml").to_frame().loc["total:A", "B"]
+        '-'
+        """
         from sbmlsign.report.frame import to_frame
 
-        return to_frame(self._table)
+        return to_frame(self._analysis.table)
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
-        """A matplotlib figure, also saved to ``path`` as PNG, SVG or PDF (extra ``plot``)."""
+        """The signs as a heat map (extra ``plot``).
+
+        Parameters
+        ----------
+        path : path, optional
+            Also save the figure there, as PNG, SVG or PDF.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> type(sbmlsign.analyze("models/binding.xml").plot()).__name__
+        'Figure'
+        """
         from sbmlsign.report.figure import plot
 
-        return plot(self._table, path)
+        return plot(self._analysis.table, path)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the JSON that ``sbmlsign.load`` opens."""
+        """Write the JSON that `load` opens.
+
+        Parameters
+        ----------
+        path : path
+            The file. It is either written whole or left as it was.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     sbmlsign.analyze("models/binding.xml").save(f"{folder}/signs.json")
+        """
         from sbmlsign.files import write_atomically
 
         write_atomically(path, self.to_json())
@@ -211,46 +510,22 @@ class Result:
     def __str__(self) -> str:
         from sbmlsign.report.terminal import to_text
 
-        return to_text(self._table)
+        return to_text(self._analysis.table)
 
     def __repr__(self) -> str:
-        size = f"{len(self._table.inputs)} inputs, {len(self._table.outputs)} outputs"
+        size = f"{len(self.inputs)} inputs, {len(self.outputs)} outputs"
         return f"<Result of {self.model!r}: {self.status}, {size}>"
 
     def _repr_html_(self) -> str:
         from sbmlsign.report.html import notebook_html
 
-        return notebook_html(self._table)
+        return notebook_html(self._analysis.table)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        # libsbml's documents cannot be pickled, so their text goes instead.
-        text = self._document.text() if hasattr(self._document, "text") else self._document
-        return Result, (self._table, self._study, text)
+    def _cell(self, input: str, output: str) -> Cell:
+        row, column = self._analysis.position(input, output)
+        return self._analysis.table.cells[row][column]
 
-    @cached_property
-    def _explainer(self) -> Explainer:
-        from sbmlsign.explain.explain import Explainer
+    def _symbolic(self) -> Symbolic:
+        from sbmlsign.symbolic import Symbolic
 
-        return Explainer(self._analysed("explain"), self._table)
-
-    def _decided(self) -> SignTable:
-        table = self._table
-        if table.status != "analysed" and not table.cells:
-            raise NotApplicableError(f"there are no signs: {table.reason}", table.status)
-        if table.inputs and not table.cells:
-            raise UsageError("check decides no signs; use analyze")
-        return table
-
-    def _analysed(self, purpose: str) -> Study:
-        if self._study is None:
-            raise UsageError(f"a loaded result has no model, so it cannot {purpose}; analyse again")
-        if not self._study.problems:
-            self._decided()
-        return self._study
-
-    def _position(self, input: str, output: str) -> tuple[int, int]:
-        table = self._decided()
-        for finding in table.findings:
-            if finding.code in ("absent", "set-aside") and finding.subject == output:
-                raise UsageError(f"{output} has no signs: {finding.message}")
-        return resolve(input, table.inputs, "input"), resolve(output, table.outputs, "output")
+        return Symbolic(self._analysis.reduced("give its equations"))

@@ -10,8 +10,13 @@ from fractions import Fraction
 class Sign(StrEnum):
     """The response of an output to an increase, or the sign of a derivative.
 
-    >>> Sign("0+").values
-    (0, 1)
+    The members ``UP``, ``DOWN``, ``ZERO``, ``NOT_DOWN``, ``NOT_UP``, ``AMBIGUOUS`` and
+    ``UNDECIDED`` equal the strings ``+``, ``-``, ``0``, ``0+``, ``0-``, ``?`` and ``undecided``.
+
+    Examples
+    --------
+    >>> Sign.UP == "+"
+    True
     >>> -Sign.UP
     <Sign.DOWN: '-'>
     """
@@ -26,7 +31,13 @@ class Sign(StrEnum):
 
     @property
     def values(self) -> tuple[int, ...]:
-        """Which of -1, 0 and 1 this sign allows."""
+        """Which of -1, 0 and 1 this sign allows.
+
+        Examples
+        --------
+        >>> Sign("0+").values
+        (0, 1)
+        """
         return _VALUES[self]
 
     def __neg__(self) -> Sign:

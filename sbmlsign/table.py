@@ -1,7 +1,7 @@
 """The data of a result: what reports show, validation checks and JSON stores."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 from sbmlsign.findings import Finding
@@ -121,3 +121,7 @@ class SignTable:
     cells: tuple[tuple[Cell, ...], ...] = field(default=(), repr=False)
     validation: Validation | None = None
     patterns: Patterns | None = None
+
+    def noting(self, *findings: Finding) -> "SignTable":
+        """This table, with further findings."""
+        return replace(self, findings=(*self.findings, *findings))

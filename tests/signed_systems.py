@@ -8,7 +8,7 @@ from sbmlsign.linear.system import System
 from sbmlsign.linear.vectors import null_space
 from sbmlsign.problem import ConservationLaw, Constraint, Input, Output, Problem, Rate, Shift
 from sbmlsign.signs import Sign
-from sbmlsign.structure.study import Study
+from sbmlsign.study import SignedModel, Study
 from sbmlsign.table import Item, SignTable
 
 
@@ -20,7 +20,7 @@ def study_of(problem):
         outputs=tuple(Item(o.id, "species") for o in problem.outputs),
     )
     cells = tuple(map(tuple, decide(problem)))
-    return Study(table, problems=(problem,)), replace(table, cells=cells)
+    return Study(table, signed=SignedModel((problem,))), replace(table, cells=cells)
 
 
 def random_problem(seed, *, paper=False):

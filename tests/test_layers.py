@@ -1,6 +1,7 @@
 """Imports point only backwards along the flow of data."""
 
 import ast
+import re
 
 import pytest
 from support import ROOT
@@ -8,11 +9,15 @@ from support import ROOT
 #: Each layer may import from earlier ones, and each part from itself.
 LAYERS = [
     "errors signs findings version checker",
-    "algebra files worker problem table",
+    "algebra files worker problem table request",
     "network linear names",
-    "equations",
-    "sbml structure engine",
-    "paper explain report validation",
+    "equations knowledge",
+    "terms",
+    "reduced",
+    "study",
+    "sbml reduction signing engine symbolic",
+    "prepare deciding paper explain report validation",
+    "analysis",
     "result",
     "api",
     "__init__",
@@ -55,3 +60,17 @@ def test_every_part_has_a_layer():
 def test_the_engine_knows_nothing_of_laws_or_models():
     names = {name for path in SOURCES if path.parent.name == "engine" for name in imported(path)}
     assert not [name for name in names if name.startswith(("sbmlsign.algebra", "sbmlsign.network"))]
+
+
+def test_sympy_is_kept_out_of_the_proofs():
+    users = {p.stem for p in SOURCES if any(n.split(".")[0] == "sympy" for n in imported(p))}
+    assert users == {"symbolic"}
+
+
+def test_commands_and_batches_read_no_private_fields():
+    for path in SOURCES:
+        if path.parent.name in ("cli", "batch"):
+            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+                if isinstance(node, ast.Attribute) and re.match("_[a-z]+$", node.attr):
+                    owner = ast.unparse(node.value)
+                    assert owner in ("self", "os"), f"{path.name} reads {owner}.{node.attr}"

@@ -7,6 +7,8 @@ rules stay small. The constructors only flatten and collect; real algebra is lef
 >>> x, k = symbol("x"), symbol("k")
 >>> mul(k, x, x, power(x, MINUS_ONE)) is mul(x, k)
 True
+>>> mul(k, x) / add(ONE, x)
+<Expr k*x/(1 + x)>
 """
 
 from __future__ import annotations
@@ -50,6 +52,11 @@ class Expr:
     def uses(self, *ops: str) -> bool:
         """Whether one of these ops occurs anywhere in the expression."""
         return bool(self.ops & _bits_of(ops))
+
+    def __repr__(self) -> str:
+        from sbmlsign.algebra.text import show  # which imports this module
+
+        return f"<Expr {show(self)}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _node, (self.op, self.args, self.value)

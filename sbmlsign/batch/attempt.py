@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
-import sbmlsign
+from sbmlsign.analysis import analyse
 from sbmlsign.batch.jobs import Job
 from sbmlsign.batch.record import Record, make_record
 from sbmlsign.batch.settings import Settings
 from sbmlsign.errors import ReadError, SbmlSignError, UsageError
+from sbmlsign.request import make_request
 from sbmlsign.sbml.source import stem
 from sbmlsign.table import SignTable
 from sbmlsign.worker import Worker, WorkerCrash, WorkerOutOfMemory, WorkerTimeout, send_partial
@@ -54,11 +55,11 @@ def _out_of_time(outcome: str, settings: Settings) -> str:
 
 def _analyse(job: Job, content: str | None, settings: Settings) -> Record:
     """Runs in the worker, which also makes the JSON: one process could not keep up with many."""
-    result = sbmlsign.analyze(job.source, **settings.options, time_limit=settings.time_limit)
-    if settings.validation and result.status == "analysed":
-        send_partial(result._table)  # the signs outlive a failed simulation
-        result.validate(**settings.validation, time_limit=settings.time_limit)
-    table = result._table
+    analysis = analyse(job.source, make_request(**settings.options), settings.time_limit)
+    if settings.validation and analysis.table.status == "analysed":
+        send_partial(analysis.table)  # the signs outlive a failed simulation
+        analysis = analysis.validated(**settings.validation, time_limit=settings.time_limit)
+    table = analysis.table
     if any(finding.code == "time-limit" for finding in table.findings):
         reason = _out_of_time("some cells are undecided", settings)
         table = replace(table, status="timeout", reason=reason)

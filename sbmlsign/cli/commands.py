@@ -9,18 +9,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import sbmlsign
+from sbmlsign.analysis import Analysis, analyse, examine
 from sbmlsign.cli import status
 from sbmlsign.cli.destination import Destination, destination
 from sbmlsign.cli.options import question, simulation
 from sbmlsign.cli.progress import progress
 from sbmlsign.cli.streams import say
 from sbmlsign.errors import NotApplicableError, UsageError
-from sbmlsign.names import resolve
 from sbmlsign.report import csv, figure, serial, terminal
 from sbmlsign.report.levers import levers as find_levers
 from sbmlsign.report.structure import print_structure, structure_dict
-from sbmlsign.result import Result
+from sbmlsign.request import make_request
 from sbmlsign.table import SignTable
 
 _MOST_CONTRADICTIONS_SAID = 10
@@ -30,24 +29,24 @@ def analyze(args: Namespace) -> int:
     """The table of signs, for ``analyze`` and for ``validate``."""
     to = destination(args, args.model)
     checks = simulation(args)
-    result = _analyse(args)
-    analysed = result.status == "analysed"
+    analysis = _analyse(args)
+    analysed = analysis.table.status == "analysed"
     if checks and analysed:
         with progress("simulating", args.quiet) as report:
-            result.validate(**checks, time_limit=args.time_limit, progress=report)
+            analysis = analysis.validated(**checks, time_limit=args.time_limit, progress=report)
     if to.format == "html":
-        to.write(result.to_html())
+        to.write(analysis.page())
     else:
-        _deliver(result._table, to)
+        _deliver(analysis.table, to)
     if args.plot and analysed:
-        result.plot(args.plot)
-    return _conclude(result._table, to)
+        figure.plot(analysis.table, args.plot)
+    return _conclude(analysis.table, to)
 
 
 def check(args: Namespace) -> int:
     """The structure of the model, with no sign decided."""
     to = destination(args, args.model)
-    study = sbmlsign.check(args.model, **question(args))._study
+    study = examine(args.model, make_request(**question(args))).study
     assert study
     if to.format == "json":
         to.write(serial.dumps(structure_dict(study)))
@@ -64,13 +63,13 @@ def patterns(args: Namespace) -> int:
         say("sbmlsign: --rows has no effect without --method sieve")
     to = destination(args, args.model)
     started = time.monotonic()
-    result = _analyse(args)
-    table = result._table
+    analysis = _analyse(args)
+    table = analysis.table
     if table.status == "analysed":
         left = args.time_limit and max(args.time_limit - (time.monotonic() - started), 1e-3)
-        how = {"method": args.method, "rows": args.rows or "sparse", "limit": args.limit}
+        how = args.method, args.rows or "sparse", args.limit
         try:
-            found = result.patterns(table.inputs[0].id, **how, time_limit=left)
+            found = analysis.patterns(table.inputs[0].id, *how, left)
             table = replace(table, patterns=found)
         except NotApplicableError as refusal:
             table = replace(table, status=refusal.status, reason=str(refusal), cells=())
@@ -83,12 +82,12 @@ def patterns(args: Namespace) -> int:
 def explain(args: Namespace) -> int:
     """The argument for one cell, or its certificate."""
     to = destination(args, args.model)
-    result, output = _analyse_output(args)
-    table = result._table
+    analysis, output = _analyse_output(args)
+    table = analysis.table
     if output is None:
         _deliver(table, to)
     else:
-        explanation = result.explain(table.inputs[0].id, table.outputs[output].id)
+        explanation = analysis.explainer.explain(0, output)
         if to.format == "json":
             to.write(serial.dumps(explanation.to_dict()))
         else:
@@ -99,8 +98,8 @@ def explain(args: Namespace) -> int:
 def levers(args: Namespace) -> int:
     """The inputs with a proved effect on one output."""
     to = destination(args, args.model)
-    result, output = _analyse_output(args)
-    table = result._table
+    analysis, output = _analyse_output(args)
+    table = analysis.table
     if output is None:
         _deliver(table, to)
     elif to.format == "table":
@@ -128,22 +127,22 @@ def _deliver_levers(table: SignTable, output: int, goal: str | None, to: Destina
     _deliver(column, to, {"output": table.outputs[output].id, "goal": goal, "levers": moves})
 
 
-def _analyse(args: Namespace, **changes: Any) -> Result:
-    return sbmlsign.analyze(args.model, **question(args) | changes, time_limit=args.time_limit)
+def _analyse(args: Namespace, **changes: Any) -> Analysis:
+    return analyse(args.model, make_request(**question(args) | changes), args.time_limit)
 
 
-def _analyse_output(args: Namespace) -> tuple[Result, int | None]:
+def _analyse_output(args: Namespace) -> tuple[Analysis, int | None]:
     """The result, and the position of OUTPUT in it unless the method does not apply.
 
     Fluxes cost a second problem, so they are added only if OUTPUT is nothing else, or if the
     model comes through a pipe and cannot be read again.
     """
     if not args.fluxes and not _is_piped(args.model):
-        result = _analyse(args)
+        analysis = _analyse(args)
         with suppress(UsageError):
-            return result, _position(args.output, result)
-    result = _analyse(args, fluxes=True)
-    return result, _position(args.output, result)
+            return analysis, _position(args.output, analysis)
+    analysis = _analyse(args, fluxes=True)
+    return analysis, _position(args.output, analysis)
 
 
 def _is_piped(model: str) -> bool:
@@ -152,10 +151,10 @@ def _is_piped(model: str) -> bool:
     return False
 
 
-def _position(output: str, result: Result) -> int | None:
-    if result.status != "analysed":
+def _position(output: str, analysis: Analysis) -> int | None:
+    if analysis.table.status != "analysed":
         return None
-    return resolve(output, result._table.outputs, "output")
+    return analysis.column(output)
 
 
 def _deliver(table: SignTable, to: Destination, extra: dict[str, Any] | None = None) -> None:

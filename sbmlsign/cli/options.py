@@ -6,7 +6,7 @@ from typing import Any
 
 from sbmlsign.cli import values
 from sbmlsign.errors import UsageError
-from sbmlsign.structure.request import DEFAULT_INPUTS
+from sbmlsign.request import DEFAULT_INPUTS
 
 _FORMAT_OF = {".json": "json", ".csv": "csv", ".html": "html", ".htm": "html"}
 

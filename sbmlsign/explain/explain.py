@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
+from sbmlsign.algebra.text import show
 from sbmlsign.checker import digest
 from sbmlsign.errors import NotApplicableError
 from sbmlsign.explain import text
@@ -17,7 +19,7 @@ from sbmlsign.explain.words import Words
 from sbmlsign.linear.space import UnsettledError
 from sbmlsign.problem import Input
 from sbmlsign.signs import Sign
-from sbmlsign.structure.study import Study
+from sbmlsign.study import Study
 from sbmlsign.table import Cell, SignTable
 
 _UNDECIDED = "The search ran out of work or time before it found a proof or both signs."
@@ -66,6 +68,10 @@ class Explainer:
         self.study, self.table = study, table
         self._posers: dict[bool, Poser] = {}
 
+    @cached_property
+    def _rate_laws(self) -> dict[str, str]:
+        return {name: show(law) for name, law in self.study.signed.rate_laws.items()}
+
     def brief(self, input_index: int, output_index: int) -> str:
         """A few lines from the graph alone, with no search."""
         case = self._pose(input_index, output_index)
@@ -83,7 +89,7 @@ class Explainer:
                 lines.append("Feedback can reverse the sign, but only at unstable steady states.")
         elif unknown := case.question.unknown():
             lines.append("On the way lies a dependence that is not known to be monotone:")
-            lines += text.unknown_rate_laws(words, unknown, self.study.law_texts)
+            lines += text.unknown_rate_laws(words, unknown, self._rate_laws)
             lines.append("Competing paths may add to the doubt.")
         else:
             lines += ["Cause: competing paths.", *text.routes(words, case.graph, sign)]
@@ -111,7 +117,7 @@ class Explainer:
             "holds": case.cell.holds,
             "argument": argument,
             "assumptions": [f.message for f in self.table.findings if f.severity == "assumption"],
-            "system": case.poser.state(case.question, self.study.law_texts),
+            "system": case.poser.state(case.question, self._rate_laws),
             "proof": [],
             **fields,
         }
@@ -135,20 +141,20 @@ class Explainer:
         if doubt is None and case.question.constraints:
             free = replace(case.question, constraints={})
             doubt = find_doubt(free)
-            fields["system"] = case.poser.state(free, self.study.law_texts)
+            fields["system"] = case.poser.state(free, self._rate_laws)
             notes = ["The witnesses leave out the constraints: no pair was found that obeys them."]
         if doubt is None:
             return ["No witnesses were found, so this cell may in fact have one sign."], {}
         fields["cause"] = "not-monotone" if doubt.unknown else "competing-paths"
         fields["proof"] = [doubt.first.to_dict(), doubt.second.to_dict()]
         stability = case.poser.problem.stability
-        lines = text.doubt_lines(case.words, case.graph, doubt, self.study.law_texts, stability)
+        lines = text.doubt_lines(case.words, case.graph, doubt, self._rate_laws, stability)
         return [*lines, *notes], fields
 
     def _pose(self, input_index: int, output_index: int) -> _Case:
         if not self.study.problems or not self.table.cells:
             raise NotApplicableError(self.table.reason or "no cell has been decided")
-        problem, o = self.study.locate(output_index)
+        problem, o = self.study.signed.locate(output_index)
         first = problem is self.study.problems[0]
         if first not in self._posers:
             self._posers[first] = Poser(problem)

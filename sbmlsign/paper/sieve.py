@@ -4,7 +4,7 @@ from sbmlsign.findings import listing
 from sbmlsign.paper.procedure import refusal, run_procedure
 from sbmlsign.problem import Problem, Signs
 from sbmlsign.signs import LEANING, STRICT, Sign, covering
-from sbmlsign.structure.study import Study
+from sbmlsign.study import Study
 from sbmlsign.table import Patterns
 
 

@@ -13,7 +13,7 @@ from sbmlsign.report import passages, serial
 from sbmlsign.report.names import combination, counted, joined, line
 from sbmlsign.report.screen import Screen
 from sbmlsign.signs import Sign
-from sbmlsign.structure.study import Study
+from sbmlsign.study import Study
 
 _DEPENDENCE = {
     Sign.UP: "rises with",
@@ -104,7 +104,7 @@ def _rates(study: Study, problem: Problem) -> list[dict[str, Any]]:
             "id": rate.id,
             "reactions": list(rate.reactions),
             "stoichiometry": {problem.species[j]: n for j, n in rate.stoichiometry.items()},
-            "law": study.law_texts.get(rate.id),
+            "law": show(study.signed.rate_laws[rate.id]),
             "depends": {problem.species[j]: str(sign) for j, sign in sorted(rate.depends.items())},
         }
         for rate in problem.rates

@@ -14,7 +14,7 @@ from sbmlsign.algebra.expr import walk
 from sbmlsign.errors import NotApplicableError, UsageError
 from sbmlsign.findings import listing
 from sbmlsign.network import Network
-from sbmlsign.structure.study import Study
+from sbmlsign.study import Study
 from sbmlsign.table import SignTable, Validation
 from sbmlsign.validation.perturb import measure
 from sbmlsign.validation.plan import OutOfTime, Run, Series
@@ -61,14 +61,14 @@ def validate(
         raise UsageError(f"the seed must be a whole number, not {seed!r}")
     if time_limit is not None and not time_limit > 0:
         raise UsageError(f"the time limit must be above 0 seconds, not {time_limit!r}")
-    if table.status != "analysed" or study.network is None:
+    if table.status != "analysed" or study.network is None or study.model is None:
         raise NotApplicableError(f"there are no claims to validate: {table.reason}", table.status)
     if len(table.cells) != len(table.inputs):
         raise UsageError("there are no claims to validate: analyse the model first")
     require_tellurium()
 
-    plan, moves = make_plan(study, study.network), [move_of(item) for item in table.inputs]
-    ledger, refusal = Ledger(study, table, plan, seed), _refusal(study.network)
+    plan, moves = make_plan(table, study.model, study.network), [*map(move_of, table.inputs)]
+    ledger, refusal = Ledger(study.model, table, plan, seed), _refusal(study.network)
     sets = samples + 1
     with _busy:
         _start_worker()

@@ -6,20 +6,21 @@ from collections.abc import Iterator
 from random import Random
 
 from sbmlsign.network import Network
-from sbmlsign.structure.study import Study
-from sbmlsign.table import Item
+from sbmlsign.reduced import ReducedModel
+from sbmlsign.study import Study
+from sbmlsign.table import Item, SignTable
 from sbmlsign.validation.plan import Move, Plan, Probe
 
 #: A random set multiplies each value by a factor between this and its inverse, log-uniformly.
 SPREAD = 5.0
+_LATEST = 10**150
 
 
-def make_plan(study: Study, network: Network) -> Plan:
-    table = study.table
-    free = {species.id for species in network.species if species.free} - study.positive
+def make_plan(table: SignTable, model: ReducedModel, network: Network) -> Plan:
+    free = {species.id for species in network.species if species.free} - model.positive
     ids = {species.id for species in network.species}
     analysed = {*table.species, *table.absent}
-    probes = [probe for output in table.outputs for probe in probes_of(study, output)]
+    probes = [probe for output in table.outputs for probe in probes_of(model, output)]
     return Plan(
         variables=table.species,
         positive=frozenset(table.species) - free,
@@ -29,19 +30,19 @@ def make_plan(study: Study, network: Network) -> Plan:
         moieties={
             m.id: dict(m.coefficients) for m in table.moieties if m.coefficients.keys() <= ids
         },
-        totals={name: dict(weights) for name, weights in study.totals.items()},
-        settled_after=study.settled_after,
+        totals={each.id: dict(each.initial) for each in model.totals if not each.transient},
+        settled_after=float(min(model.settled_after, _LATEST)),
         probes=tuple(dict.fromkeys(probes)),
     )
 
 
-def probes_of(study: Study, output: Item) -> list[Probe]:
+def probes_of(model: ReducedModel, output: Item) -> list[Probe]:
     """What must be read to know this output."""
     if output.kind == "observed":
-        return [Probe(name) for name in sorted(study.observed[output.id].symbols)]
+        return [Probe(name) for name in sorted(model.observed[output.id].symbols)]
     in_amounts = output.kind == "species" and any(
         finding.code == "amounts" and finding.subject == output.id
-        for finding in study.table.findings
+        for finding in model.network.findings
     )
     return [Probe(output.id, in_amounts)]
 

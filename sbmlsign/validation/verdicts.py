@@ -12,8 +12,8 @@ import numpy as np
 from sbmlsign.algebra.evaluate import approximate
 from sbmlsign.algebra.expr import Expr
 from sbmlsign.errors import SbmlSignError
+from sbmlsign.reduced import ReducedModel
 from sbmlsign.signs import Sign
-from sbmlsign.structure.study import Study
 from sbmlsign.table import Cell, Measurement, SignTable, Validation, Verdict
 from sbmlsign.validation.differences import Array, Estimate, estimate
 from sbmlsign.validation.plan import Plan, Run, Series
@@ -42,11 +42,11 @@ def judge(cell: Cell, found: Estimate, stable: bool) -> tuple[Verdict | None, st
 class Ledger:
     """Takes, for each parameter set in turn, its run and then a result for each input."""
 
-    def __init__(self, study: Study, table: SignTable, plan: Plan, seed: int) -> None:
-        self._study, self._table, self._seed = study, table, seed
+    def __init__(self, model: ReducedModel, table: SignTable, plan: Plan, seed: int) -> None:
+        self._model, self._table, self._seed = model, table, seed
         position = {probe: i for i, probe in enumerate(plan.probes)}
         self._probes = [
-            {probe.id: position[probe] for probe in probes_of(study, output)}
+            {probe.id: position[probe] for probe in probes_of(model, output)}
             for output in table.outputs
         ]
         self._runs: list[Run] = []
@@ -89,7 +89,7 @@ class Ledger:
         outputs = np.empty((len(probes), len(self._probes)))
         for j, (output, where) in enumerate(zip(self._table.outputs, self._probes, strict=True)):
             if output.kind == "observed":
-                outputs[:, j] = _observe(self._study.observed[output.id], where, probes)
+                outputs[:, j] = _observe(self._model.observed[output.id], where, probes)
             else:
                 outputs[:, j] = probes[:, next(iter(where.values()))]
         *readings, noise, scale = outputs

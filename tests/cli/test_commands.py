@@ -179,10 +179,10 @@ def test_validate_is_analyze_with_validation(run):
 @needs_tellurium
 def test_a_contradiction_exits_with_1(run, monkeypatch):
     model = MODELS / "binding.xml"
-    result = sbmlsign.analyze(model)
-    flipped = [[cell._replace(sign=-cell.sign) for cell in row] for row in result._table.cells]
-    result._table = replace(result._table, cells=flipped)
-    monkeypatch.setattr(sbmlsign, "analyze", lambda *_, **__: result)
+    analysis = sbmlsign.analyze(model)._analysis
+    flipped = [[cell._replace(sign=-cell.sign) for cell in row] for row in analysis.table.cells]
+    wrong = replace(analysis, table=replace(analysis.table, cells=flipped))
+    monkeypatch.setattr("sbmlsign.cli.commands.analyse", lambda *_, **__: wrong)
     done = run("validate", model, "--format", "json")
     assert done.status == 1
     assert done.json["validation"]["contradictions"][0]["message"] in done.err

@@ -10,6 +10,8 @@ from signed_systems import random_problem, study_of
 from support import MODELS, biomodel, needs_shared
 
 import sbmlsign
+from sbmlsign.algebra.expr import symbol
+from sbmlsign.algebra.text import parse
 from sbmlsign.checker import CertificateError, check_certificate
 from sbmlsign.errors import SbmlSignError
 from sbmlsign.explain import proof, witness
@@ -37,7 +39,12 @@ def explainer_of(*rates):
     named = tuple(Rate(f"R{k}", *rate) for k, rate in enumerate(rates, 1))
     problem = Problem(("X", "Y"), named, (), (Input("k", {0: UP}),), (Output("Y", {1: 1}),))
     study, table = study_of(problem)
-    return Explainer(replace(study, law_texts={"R3": "X / (1 + X^2)"}), table)
+    return Explainer(
+        replace(
+            study, signed=replace(study.signed, rate_laws={"R3": parse("X / (1 + X^2)", symbol)})
+        ),
+        table,
+    )
 
 
 SUPPLIED_X = [({0: 1}, {}), ({0: -1}, {0: UP})]
@@ -46,14 +53,14 @@ SUPPLIED_X = [({0: 1}, {}), ({0: -1}, {0: UP})]
 @pytest.mark.parametrize("path", sorted(MODELS.glob("*.xml")), ids=lambda path: path.stem)
 def test_the_example_models(path):
     result = sbmlsign.analyze(path, inputs="all", fluxes=True)
-    certify(result._study, result._table, most=40)
+    certify(result._analysis.study, result._analysis.table, most=40)
 
 
 @needs_shared
 @pytest.mark.parametrize("number", [10, 12, 84, 438])
 def test_published_models(number):
     result = sbmlsign.analyze(biomodel(number), fluxes=True)
-    certify(result._study, result._table, most=15)
+    certify(result._analysis.study, result._analysis.table, most=15)
 
 
 @pytest.mark.parametrize("seed", range(25))

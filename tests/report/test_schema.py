@@ -37,10 +37,10 @@ def test_the_schema_is_one():
 def test_an_analysis_its_patterns_and_its_check():
     options = {"inputs": "all", "fluxes": True, "observe": {"x": "A + C"}}
     result = sbmlsign.analyze(MODELS / "binding.xml", **options)
-    assert_fits(result._table)
-    assert serial.from_dict(result.to_dict()) == result._table
-    assert_fits(replace(result._table, patterns=result.patterns("total:A")))
-    VALIDATOR.validate(structure_dict(result._study))
+    assert_fits(result._analysis.table)
+    assert serial.from_dict(result.to_dict()) == result._analysis.table
+    assert_fits(replace(result._analysis.table, patterns=result.patterns("total:A")))
+    VALIDATOR.validate(structure_dict(result._analysis.study))
 
 
 @pytest.mark.parametrize(
@@ -54,7 +54,7 @@ def test_an_analysis_its_patterns_and_its_check():
 def test_each_refusal(status, reactions, strict):
     result = sbmlsign.analyze(network_from_reactions(reactions), strict=strict)
     assert result.status == status
-    assert_fits(result._table)
+    assert_fits(result._analysis.table)
 
 
 @pytest.mark.parametrize(("status", "limit"), [("unreadable", "60"), ("timeout", "0.000001")])

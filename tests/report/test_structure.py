@@ -10,7 +10,7 @@ from sbmlsign.report.structure import print_structure, structure_dict
 
 
 def report(model, **options):
-    study = sbmlsign.check(model, **options)._study
+    study = sbmlsign.check(model, **options)._analysis.study
     stream = io.StringIO()
     print_structure(study, Console(file=stream, width=100))
     return " ".join(stream.getvalue().split()), json.loads(dumps(structure_dict(study)))

@@ -5,7 +5,6 @@ import math
 import os
 import subprocess
 import sys
-from copy import copy
 from dataclasses import replace
 from importlib.util import find_spec
 
@@ -33,7 +32,7 @@ def analyze(tmp_path):
 
 def claiming(result, source, target, cell, **options):
     """The validation of this result with one claim replaced."""
-    table = result._table
+    table = result._analysis.table
     rows = [
         tuple(
             cell if (i.id, o.id) == (source, target) else old
@@ -41,9 +40,8 @@ def claiming(result, source, target, cell, **options):
         )
         for i, row in zip(table.inputs, table.cells, strict=True)
     ]
-    altered = copy(result)
-    altered._table = replace(table, cells=tuple(rows))
-    return altered.validate(**options)
+    altered = replace(result._analysis, table=replace(table, cells=tuple(rows)))
+    return sbmlsign.Result(altered).validate(**options)
 
 
 def test_without_tellurium_one_line_says_what_to_install(monkeypatch):

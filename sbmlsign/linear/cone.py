@@ -1,0 +1,94 @@
+"""The cone of steady fluxes: Γv = 0, with each one-way rate running its own way."""
+
+from collections.abc import Container, Mapping, Sequence
+from functools import cached_property
+
+from sbmlsign.linear.space import Space, UnsettledError, refutes
+from sbmlsign.linear.vectors import echelon, transpose
+from sbmlsign.problem import Vector
+from sbmlsign.signs import STRICT, Sign, covering
+
+_CLEAR = 1e-6
+
+
+class Cone:
+    """The fluxes of rates with these stoichiometries and signs at which every species is steady.
+
+    Whatever is ruled out is ruled out by an exact row. Where the LP fails, nothing is.
+    """
+
+    def __init__(self, rates: Sequence[Mapping[str, int]], signs: Sequence[Sign]) -> None:
+        names = dict.fromkeys(name for rate in rates for name in rate)
+        place = {name: i for i, name in enumerate(names)}
+        vectors = [{place[n]: x for n, x in rate.items()} for rate in rates]
+        self._space = Space(transpose(vectors, len(place)), len(rates))
+        self._names, self._signs = list(names), list(signs)
+        self._seen: list[set[int]] = [set() for _ in rates]
+        self._directions: dict[int, Sign] = {}
+
+    def blocked(self) -> dict[int, dict[str, int]]:
+        """The one-way rates that no steady flux lets run.
+
+        With each comes the reason: a combination of species that rises as long as it runs.
+        """
+        signs, blocked = self._signs.copy(), {}
+        while any(own in STRICT for own in signs):
+            try:
+                row = self._space.refute(signs)
+            except UnsettledError:
+                break
+            if row is None:
+                break
+            for k in row.coefficients:
+                if signs[k] in STRICT:
+                    blocked[k] = {self._names[i]: x for i, x in sorted(row.multipliers.items())}
+                signs[k] = Sign.ZERO
+        return dict(sorted(blocked.items()))
+
+    def can_rest(self, rates: Container[int]) -> bool:
+        """Whether these rates can all be zero at once."""
+        signs = [Sign.ZERO if k in rates else own for k, own in enumerate(self._signs)]
+        try:
+            return self._space.refute(signs) is None
+        except UnsettledError:
+            return True
+
+    def direction(self, k: int) -> Sign:
+        """The sign of a rate at steady states."""
+        if k not in self._directions:
+            own = self._signs[k]
+            values = own.values
+            if len(values) > 1:
+                values = tuple(value for value in values if value and self._possible(k, value))
+                if len(values) < 2 and (not values or self._possible(k, 0)):
+                    values += (0,)
+            # What is proved of one rate often settles its neighbours by a single balance.
+            self._directions[k] = self._signs[k] = covering(*values)
+        return self._directions[k]
+
+    @cached_property
+    def _rows_with(self) -> list[list[Vector]]:
+        """For each rate, some exact rows that hold it, either way round, to try before the LP."""
+        found: list[list[Vector]] = [[] for _ in self._signs]
+        for row in [*self._space.rows, *echelon(self._space.rows).values()]:
+            both = [row, {k: -x for k, x in row.items()}]
+            for k in row:
+                found[k] += both
+        return found
+
+    def _possible(self, k: int, value: int) -> bool:
+        if value in self._seen[k]:
+            return True
+        signs = self._signs.copy()
+        signs[k] = covering(value)
+        if any(refutes(row, signs) for row in self._rows_with[k]):
+            return False
+        try:
+            if self._space.refute(signs):
+                return False
+        except UnsettledError:
+            return True
+        for seen, flux in zip(self._seen, self._space.point().tolist(), strict=True):
+            if abs(flux) > _CLEAR or not flux:
+                seen.add((flux > 0) - (flux < 0))
+        return True

@@ -1,0 +1,127 @@
+"""A model at its steady state, with its rate laws: what reduction hands to every later stage."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from sbmlsign.algebra.expr import Expr, Number
+from sbmlsign.findings import Finding
+from sbmlsign.knowledge import Knowledge, OwnValues
+from sbmlsign.network import Network
+from sbmlsign.signs import Sign
+from sbmlsign.table import Item
+from sbmlsign.terms import NetRate, Term
+
+
+@dataclass(frozen=True)
+class Total:
+    """A conservation law: the sum of ``coefficients`` times amounts stays as it is.
+
+    ``initial`` gives its value as weights of initial amounts, species that die out included, and
+    ``owners`` are the species that add to it and to no other total. A *transient* total has
+    neither: it is constant only in the end, and ``reached_by`` has every symbol with a path to it.
+    """
+
+    id: str
+    coefficients: Mapping[str, int]
+    initial: Mapping[str, int] = field(default_factory=dict)
+    owners: tuple[str, ...] = ()
+    reached_by: frozenset[str] | None = None
+
+    @property
+    def transient(self) -> bool:
+        """Whether the way to the steady state sets it."""
+        return self.reached_by is not None
+
+
+@dataclass(frozen=True)
+class Constants:
+    """The constants that cannot vary freely, and those that follow others.
+
+    ``zero`` ones stay at zero. ``frozen`` ones sit on a switch, cancel exactly or act as
+    stoichiometries. ``switched`` ones are set by events. ``moved_by`` gives, for a constant, the
+    derivatives by it of all that initial assignments define from it.
+    """
+
+    zero: tuple[str, ...]
+    frozen: tuple[str, ...]
+    switched: tuple[str, ...]
+    moved_by: Mapping[str, Mapping[str, Expr]]
+
+
+@dataclass(frozen=True)
+class Readout:
+    """An output that is no species, and its value at the steady state."""
+
+    item: Item
+    value: Expr
+
+
+@dataclass(frozen=True)
+class ReducedModel:
+    """The species that settle above zero, and the laws that hold among them in the end.
+
+    Every expression is in ``species`` and constants alone: time, events and the species that end
+    at zero have been taken at their limits. A species' symbol is its amount over its size.
+
+    Attributes
+    ----------
+    network
+        The whole model, with clocks written as time, for whatever follows the way there.
+    species, never_made, dying, set_aside
+        The variables analysed, those that stay at zero, those that fall to zero, and those that
+        may pile up while nothing depends on them.
+    terms
+        The right-hand side, with no part of a law in two terms.
+    rates, directionality
+        The same, one rate for each column of Γ, and the sign of each at all positive states.
+    rate_laws
+        The rate of each reaction or rate rule that has a steady one, by its id.
+    totals
+        A basis of the conservation laws, the transient ones last.
+    sizes
+        The compartment by which each species' amount is divided.
+    constants, knowledge
+        Which constants may vary, and the sign and value of each symbol.
+    readouts, constraints
+        Further outputs, and the expressions that stay constant, by name.
+    observed
+        Each observed output as the user wrote it, in the model's own ids.
+    findings, own_values
+        What was noticed and assumed, and which constants were taken at their own values.
+    settled_after
+        The time of the last event or switch.
+    jacobian_decides_stability
+        False with delays or algebraic rules.
+    """
+
+    network: Network
+    species: tuple[str, ...]
+    never_made: tuple[str, ...]
+    dying: tuple[str, ...]
+    set_aside: tuple[str, ...]
+    terms: tuple[Term, ...]
+    rates: tuple[NetRate, ...]
+    directionality: tuple[Sign, ...]
+    rate_laws: Mapping[str, Expr]
+    totals: tuple[Total, ...]
+    sizes: Mapping[str, Expr]
+    constants: Constants
+    knowledge: Knowledge
+    readouts: tuple[Readout, ...]
+    constraints: Mapping[str, Expr]
+    observed: Mapping[str, Expr]
+    findings: tuple[Finding, ...]
+    own_values: OwnValues
+    settled_after: Number
+    jacobian_decides_stability: bool
+
+    @property
+    def absent(self) -> tuple[str, ...]:
+        """The species that are zero at the steady state, in the model's order."""
+        gone = {*self.never_made, *self.dying}
+        return tuple(each.id for each in self.network.species if each.id in gone)
+
+    @property
+    def positive(self) -> frozenset[str]:
+        """The species analysed, but for variables that may have either sign."""
+        return frozenset(filter(self.knowledge.prover.positive, self.species))

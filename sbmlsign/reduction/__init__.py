@@ -1,0 +1,1 @@
+"""From a network to a reduced model: what is left of it at a steady state."""

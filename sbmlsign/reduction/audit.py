@@ -1,0 +1,78 @@
+"""Whether a reduced network is one that the whole can settle to.
+
+The reduction finds what must be so *if* the network settles, and takes its limits one by one. These
+checks refuse a result that is plainly not reached, or that depends on the order of the limits.
+"""
+
+from sbmlsign.algebra.expr import ZERO
+from sbmlsign.algebra.limits import NoLimitError
+from sbmlsign.errors import NotApplicableError, no_steady_state
+from sbmlsign.findings import listing
+from sbmlsign.reduction.draining import can_drain
+from sbmlsign.reduction.survivors import ReducedNetwork
+from sbmlsign.signs import STRICT, Sign
+
+
+def audit(reduced: ReducedNetwork) -> None:
+    _require_dead_at_rest(reduced)
+    if not reduced.kept:
+        gone = [*reduced.dying, *reduced.course.never_made]
+        parts = [f"{listing(gone)} end at zero"] * bool(gone)
+        parts += [f"no rate depends on {listing(reduced.alive)}"] * bool(reduced.alive)
+        raise no_steady_state(
+            f"no species has a positive steady state: {'; '.join(parts)}. "
+            "Add a source, or a way back, for what is used up"
+        )
+    _require_dying_to_fall(reduced)
+    _require_joint_limits(reduced)
+
+
+def _require_dead_at_rest(reduced: ReducedNetwork) -> None:
+    for rate in reduced.rates:
+        if names := [name for name in rate.stoichiometry if name in reduced.dying]:
+            raise no_steady_state(
+                f"{listing(names)} must be at zero, but {listing(rate.reactions)} goes on "
+                "changing it. Check that its rate vanishes with its reactants"
+            )
+
+
+def _require_dying_to_fall(reduced: ReducedNetwork) -> None:
+    """A sink that fades with time, or with another dying species, takes nothing to zero."""
+    course, signer = reduced.course, reduced.course.signer
+    falling = [
+        name
+        for name in reduced.dying
+        if all(signer.prover.sign(value) in STRICT for value in course.resets[name])
+    ]
+    stuck = [] if not falling or can_drain(falling, course.final, signer) else falling
+    if stuck := stuck or [name for name in falling if _regrows(name, reduced)]:
+        raise no_steady_state(
+            f"{listing(stuck)} would have to die out, but in the end nothing removes it: it stays, "
+            "or grows without bound. Add a reaction that limits it"
+        )
+
+
+def _regrows(name: str, reduced: ReducedNetwork) -> bool:
+    """Whether a species can only rise once the other dying species are gone."""
+    signer = reduced.course.signer
+    others = signer.limit({other: ZERO for other in reduced.dying if other != name}, name)
+    signs = set()
+    for term in reduced.course.final:
+        if name in term.stoichiometry:
+            try:
+                sign = signer.prover.sign(others(term.law))
+            except NoLimitError:
+                return False
+            signs.add(sign if term.stoichiometry[name] > 0 else -sign)
+    return signs - {Sign.ZERO} == {Sign.UP}
+
+
+def _require_joint_limits(reduced: ReducedNetwork) -> None:
+    analysed = {*reduced.kept, *reduced.dying}
+    for term in reduced.unsettled:
+        if not analysed.isdisjoint(term.stoichiometry):
+            names = sorted(term.law.symbols & {*reduced.dying, *reduced.aside})
+            raise NotApplicableError(
+                f"the final rate of {listing(term.reactions)} depends on how fast {listing(names)} "
+                "dies out or piles up. Give it a steady state, or make it a boundary species"
+            )

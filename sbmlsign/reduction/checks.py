@@ -1,0 +1,98 @@
+"""Findings on a model's reactions and on its reduction. Each names its reaction or species."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+from sbmlsign.algebra.evaluate import value_at
+from sbmlsign.algebra.expr import Number, add, mul, number, symbol
+from sbmlsign.findings import Finding, listing
+from sbmlsign.linear.space import Space, UnsettledError
+from sbmlsign.linear.vectors import primitive
+from sbmlsign.network import Reaction, initial_id
+from sbmlsign.reduced import Total
+from sbmlsign.reduction.course import Course
+from sbmlsign.reduction.survivors import ReducedNetwork
+from sbmlsign.signs import Sign
+
+#: A finding with one of these codes puts a model outside the paper's theory.
+_OUTSIDE_THE_PAPER = (
+    *("catalyst", "autocatalysis", "rate-axiom", "rate-rule", "absent", "set-aside"),
+    *("event", "late-time", "delay", "transient-total"),
+)
+
+
+def violations(findings: Sequence[Finding]) -> tuple[str, ...]:
+    """The ways in which a model with these findings leaves the paper's assumptions."""
+    return tuple(each.message for each in findings if each.code in _OUTSIDE_THE_PAPER)
+
+
+def reaction_findings(course: Course) -> Iterator[Finding]:
+    states = set(course.states)
+    for reaction in course.network.reactions:
+        if reaction.kind == "reaction":
+            yield from _both_sides(reaction, states)
+            yield from _axioms(reaction, states, course)
+        else:
+            (name,) = reaction.stoichiometry
+            kind = "a rate rule" if reaction.kind == "rate rule" else "an algebraic rule"
+            free = "" if course.signer.prover.positive(name) else ", and may have either sign"
+            yield Finding("rate-rule", name, f"{name} follows {kind}{free}")
+
+
+def _both_sides(reaction: Reaction, states: set[str]) -> Iterator[Finding]:
+    """The paper's non-autocatalysis condition: no species is on both sides of a reaction."""
+    for name in dict.fromkeys(reaction.reactants):
+        if name in reaction.products and name in states:
+            change = reaction.stoichiometry.get(name, 0)
+            code = "autocatalysis" if change > 0 else "catalyst"
+            role = "makes more of itself" if change > 0 else "is partly given back"
+            role = role if change else "is a catalyst, given back unchanged"
+            yield Finding(code, reaction.id, f"{name} is on both sides of {reaction.id}: it {role}")
+
+
+def _axioms(reaction: Reaction, states: set[str], course: Course) -> Iterator[Finding]:
+    """A rate rises with its reactants and depends on nothing else; a net rate is two such."""
+    law = course.folded[reaction.id]
+    partials = course.signer.partial_signs(law)
+    expected = {name: Sign.UP for name in reaction.reactants if name in states}
+    products = [name for name in reaction.products if name in states and name not in expected]
+    if all(partials.get(name) is Sign.DOWN for name in products) and products:
+        two_way = course.signer.prover.sign(law) is Sign.AMBIGUOUS
+        expected |= dict.fromkeys(products if two_way else (), Sign.DOWN)
+    actual = {name: sign for name, sign in partials.items() if name in states and sign != Sign.ZERO}
+    faults = [f"is not shown to rise with {n}" for n in expected if actual.get(n) != expected[n]]
+    if others := sorted(actual.keys() - expected.keys()):
+        faults.append(f"also depends on {listing(others)}")
+    if faults:
+        yield Finding("rate-axiom", reaction.id, f"the rate of {reaction.id} {listing(faults, 3)}")
+
+
+def reduction_findings(reduced: ReducedNetwork) -> Iterator[Finding]:
+    never = "it starts at zero and cannot be made"
+    for name, why in (dict.fromkeys(reduced.course.never_made, never) | reduced.dying).items():
+        yield Finding("absent", name, f"{name} is taken to be zero: {why}", "assumption")
+    for name in reduced.aside:
+        message = f"{name} is set aside: it may pile up, and no rate analysed depends on it"
+        yield Finding("set-aside", name, message, "assumption")
+
+
+def amount_findings(reduced: ReducedNetwork, totals: Sequence[Total]) -> Iterator[Finding]:
+    """Whether the model's own totals leave all kept species positive once the others are gone."""
+    kept, values = reduced.kept, reduced.course.signer.knowledge.values
+    sizes = {each.id: each.size for each in reduced.course.network.species}
+    place, rows = {name: j for j, name in enumerate(kept)}, []
+    for each in totals if reduced.dying else ():
+        amounts = [mul(number(x), sizes[n], symbol(initial_id(n))) for n, x in each.initial.items()]
+        if amounts and (total := value_at(add(*amounts), values)) is not None:
+            row: dict[int, Number] = {place[name]: x for name, x in each.coefficients.items()}
+            rows.append(primitive(row | {len(kept): -total}))
+    positive = map(reduced.course.signer.prover.positive, kept)
+    signs = [Sign.UP if each else Sign.AMBIGUOUS for each in positive] + [Sign.UP]
+    with suppress(UnsettledError, OverflowError):
+        if proof := Space(rows, len(signs)).refute(signs):
+            names = [kept[j] for j in sorted(proof.coefficients) if j < len(kept)]
+            message = (
+                f"with the model's own amounts {listing(names)} would run out too, or first; "
+                "the claims are for amounts that leave some"
+            )
+            yield Finding("empty-total", ", ".join(names), message, "warning")

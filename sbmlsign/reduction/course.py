@@ -1,0 +1,166 @@
+"""The course of a network in time: its terms while it runs, and its terms in the end."""
+
+from collections.abc import Iterable, Mapping
+
+from sbmlsign.algebra.expr import (
+    INFINITY,
+    TIME,
+    ZERO,
+    Expr,
+    UndefinedError,
+    substitute,
+    walk,
+)
+from sbmlsign.algebra.functions import undelayed
+from sbmlsign.algebra.limits import NoLimitError
+from sbmlsign.errors import NotApplicableError, no_steady_state
+from sbmlsign.findings import Finding, listing
+from sbmlsign.knowledge import Knowledge, Signer
+from sbmlsign.network import Network, Species, initial_id
+from sbmlsign.reduction.constants import ConstantFolder
+from sbmlsign.reduction.events import running, schedule, switching_times
+from sbmlsign.reduction.orthant import empty_siphon, staying_positive
+from sbmlsign.reduction.splitting import recombine, unified, with_laws
+from sbmlsign.signs import EITHER, Sign, covering
+from sbmlsign.terms import Term
+
+
+class Course:
+    """``run`` holds at all times; ``final`` holds after the last event, at large time.
+
+    Species that events set are ``kicked``. Those that start at zero and cannot be made are
+    ``never_made``, and are gone from both lists of terms.
+    """
+
+    def __init__(self, network: Network, numeric: Iterable[str], deadline: float | None) -> None:
+        signer = Signer(Knowledge.of(network), deadline)
+        self.network, self.signer = network, signer
+        self.schedule = plan = schedule(network, signer)
+        self.findings = list(plan.findings)
+        self.settled_after = plan.end
+        self.states = [each.id for each in network.species]
+        self.kicked = [name for name in self.states if name in plan.causes]
+        self._running = {name: running(name) for name in plan.final}
+        self._final = {running(name).value: value for name, value in plan.final.items() if value}
+        self._learn({s.id: Sign.UP for s in network.species if not self._may_be_negative(s)})
+        self.constants = ConstantFolder(network, signer, numeric)
+        self._sign_switched()
+        self.never_made: dict[str, Expr] = {}
+        self.folded = {r.id: self.while_running(r.law, r.id) for r in network.reactions}
+        terms = [
+            Term(self.folded[r.id], r.stoichiometry, {r.id: 1}, r.kind == "algebraic")
+            for r in network.reactions
+        ]
+        for event in network.events:
+            self.constants.fold(event.trigger, f"event {event.id}")
+        solved = {name for term in terms if term.algebraic for name in term.stoichiometry}
+        #: The values that events give to each species.
+        self.resets = {
+            name: [self.while_running(each, name) for each in plan.assigned.get(name, ())]
+            for name in self.states
+        }
+        starts = {
+            s.id: signer.knowledge.values[initial_id(s.id)] or 0 for s in network.species if s.free
+        }
+        hopeful = [name for name, start in starts.items() if start >= 0 and name not in solved]
+        proof = staying_positive({name: self.resets[name] for name in hopeful}, terms, signer)
+        signer.knowledge = proof.knowledge
+        for subject, names in proof.own_values.items():
+            signer.hold(subject, names)
+        terms = recombine(unified(terms, signer.prover))
+        empty = [n for n in self.states if self.constants.starts_at_zero(initial_id(n))]
+        empty = empty_siphon([n for n in empty if n not in self.kicked], terms, signer)
+        self.never_made = dict.fromkeys(empty, ZERO)
+        self.run = with_laws(terms, lambda term: self._unmade(term.law, term.label))
+        self.delayed = any(term.law.uses("delay") for term in self.run)
+        self.final = with_laws(self.run, self._final_law)
+        self._note_time()
+
+    def while_running(self, expr: Expr, subject: str) -> Expr:
+        folded = self.constants.fold(substitute(expr, self._running), subject)
+        return self._unmade(folded, subject)
+
+    def in_the_end(self, expr: Expr, subject: str, fates: Mapping[str, Expr]) -> Expr:
+        """What an expression of ``run`` becomes, as time grows and species meet their ``fates``.
+
+        Raises NoLimitError.
+        """
+        expr = undelayed(self._after_events(expr, subject))
+        targets = {
+            name: fates.get(name, INFINITY)
+            for name in expr.symbols
+            if name in fates or name == TIME.value
+        }
+        if not targets:
+            return expr
+        return self.constants.fold(self.signer.limit(targets, subject)(expr), subject)
+
+    def _may_be_negative(self, species: Species) -> bool:
+        start = self.signer.knowledge.values.get(initial_id(species.id))
+        return bool(species.free or (start and start < 0))
+
+    def _sign_switched(self) -> None:
+        signer, signs = self.signer, {}
+        for name, symbol in self._running.items():
+            first = signer.knowledge.values[name]
+            sign = Sign.UP if first is None else covering(first)
+            for formula in self.schedule.assigned[name]:
+                value = self.constants.fold(substitute(formula, self._running), name)
+                sign = EITHER[sign, signer.prover.sign(value)]
+            signs[symbol.value] = sign if sign is not Sign.ZERO else Sign.NOT_DOWN
+        self._learn(signs)
+
+    def _learn(self, signs: Mapping[str, Sign]) -> None:
+        if signs:
+            self.signer.knowledge = self.signer.knowledge.with_signs(signs)
+
+    def washed_out(self) -> list[str]:
+        """The species that an event leaves at zero, and that nothing makes again."""
+        plan, found = self.schedule, []
+        for moment in sorted(set(plan.cleared.values())):
+            after = self.run
+            if moment == plan.end:
+                after = with_laws(after, lambda term: self._after_events(term.law, term.label))
+            cleared = [name for name, when in plan.cleared.items() if when == moment]
+            found += empty_siphon(cleared, after, self.signer)
+        return found
+
+    def _after_events(self, expr: Expr, subject: str) -> Expr:
+        return self.constants.fold(substitute(expr, self._final), subject) if self._final else expr
+
+    def _unmade(self, expr: Expr, subject: str) -> Expr:
+        try:
+            return self.signer.limit(self.never_made, subject).reached(expr)
+        except UndefinedError:
+            names = listing(sorted(expr.symbols & self.never_made.keys()))
+            raise UndefinedError(f"{subject} divides by zero: {names} is never made") from None
+
+    def _final_law(self, term: Term) -> Expr:
+        try:
+            law = self.in_the_end(term.law, term.label, {})
+        except NoLimitError:
+            raise no_steady_state(
+                f"the rate of {listing(term.reactions)} depends on time and has no limit that "
+                "could be found (it is periodic, or grows). Replace the forcing by a constant"
+            ) from None
+        if law.uses("nan", "inf"):
+            raise NotApplicableError(
+                f"the rate of {listing(term.reactions)} is not a finite number"
+            )
+        return law
+
+    def _note_time(self) -> None:
+        timed = [term for term in self.run if TIME.value in term.law.symbols]
+        for node in walk(*[term.law for term in timed]):
+            if node.op in ("gt", "eq"):
+                times = switching_times(node, self.signer) or ()
+                self.settled_after = max([self.settled_after, *times])
+        if names := list(dict.fromkeys(name for term in timed for name in term.reactions)):
+            message = f"taken at their limits for large time: the rates of {listing(names)}"
+            self.findings.append(Finding("late-time", ", ".join(names), message, "assumption"))
+        if self.delayed:
+            message = (
+                "a delayed value equals the present one at a steady state; "
+                "no sign is claimed for stable steady states alone"
+            )
+            self.findings.append(Finding("delay", self.network.id, message, "assumption"))

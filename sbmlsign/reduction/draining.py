@@ -1,0 +1,23 @@
+"""Whether species can fall to zero at all."""
+
+from collections.abc import Collection, Sequence
+
+from sbmlsign.knowledge import Signer
+from sbmlsign.linear.cone import Cone
+from sbmlsign.signs import EITHER, Sign
+from sbmlsign.terms import Term, directionality, net_rates
+
+
+def can_drain(names: Collection[str], terms: Sequence[Term], signer: Signer) -> bool:
+    """Whether some flux lowers all these species at once.
+
+    If none does, a positive combination of them never falls, so they cannot all die out.
+    """
+    rates = net_rates(terms, names)
+    weak = [EITHER[directionality(rate, signer), Sign.ZERO] for rate in rates]
+    if len(names) == 1:
+        pairs = zip(rates, weak, strict=True)
+        return any(x * v < 0 for c, s in pairs for x in c.stoichiometry.values() for v in s.values)
+    slack = [{name: 1} for name in sorted(names)]
+    changes = [rate.stoichiometry for rate in rates]
+    return not Cone([*changes, *slack], weak + [Sign.UP] * len(slack)).blocked()

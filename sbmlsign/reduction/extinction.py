@@ -1,0 +1,162 @@
+"""What is left of a network that has no positive steady state.
+
+Species that no rate depends on are set aside. A one-way rate that no steady flux lets run must
+stop, which takes a species at zero: that species is absent, the laws are simplified, and so on.
+"""
+
+from sbmlsign.algebra.expr import ZERO, Expr
+from sbmlsign.algebra.sums import pieces
+from sbmlsign.errors import NotApplicableError, no_steady_state
+from sbmlsign.findings import listing
+from sbmlsign.reduction.audit import audit
+from sbmlsign.reduction.course import Course
+from sbmlsign.reduction.draining import can_drain
+from sbmlsign.reduction.survivors import ReducedNetwork, ValuelessError
+from sbmlsign.signs import LEANING, Sign
+from sbmlsign.terms import NetRate
+
+_MOST_TRIALS = 60
+
+
+def _choice(rate: NetRate, options: list[str]) -> NotApplicableError:
+    return no_steady_state(
+        f"{listing(rate.reactions)} must stop, which takes one of {listing(options)} at "
+        "zero; the initial amounts decide which. Add --absent for it"
+    )
+
+
+def _unstoppable(
+    rate: NetRate, rising: dict[str, int], reduced: ReducedNetwork
+) -> NotApplicableError:
+    grow, fall = ([n for n, x in rising.items() if x * turn > 0] for turn in (1, -1))
+    fates = [f"{listing(grow)} must pile up"] * bool(grow)
+    fates += [f"{listing(fall)} cannot stay positive"] * bool(fall)
+    given = f"with {listing(reduced.dying)} at zero, " * bool(reduced.dying)
+    return no_steady_state(
+        f"{given}nothing balances {listing(rate.reactions)} and no species can stop it by dying "
+        f"out, so {' or '.join(fates)}. Add a reaction that balances it, or make the species a "
+        "boundary species"
+    )
+
+
+def reduce_network(course: Course, absent: list[str]) -> ReducedNetwork:
+    """Raises NotApplicableError if no steady state is left, or the user has to choose one."""
+    try:
+        return _reduce(course, absent)
+    except NotApplicableError as error:
+        if not absent:
+            raise
+        given = " ".join(f"--absent {name}" for name in absent)
+        raise NotApplicableError(
+            f"with {given}, which says what dies out by itself and is no knock-out: {error}",
+            error.status,
+        ) from None
+
+
+def _reduce(course: Course, absent: list[str]) -> ReducedNetwork:
+    chosen = {name: "you named it" for name in absent if name not in course.never_made}
+    reducer = _Reducer(course)
+    reducer.require_mortal(chosen, {})
+    chosen |= dict.fromkeys(course.washed_out(), "an event sets it to zero, and it cannot be made")
+    start = ReducedNetwork(course, {}, course.final)
+    reduced = reducer.settle(start.without(chosen) if chosen else start, choose=True)
+    audit(reduced)
+    return reduced
+
+
+class _Reducer:
+    def __init__(self, course: Course) -> None:
+        self._course = course
+        self._trials = _MOST_TRIALS
+        self._drains: dict[frozenset[str], bool] = {}
+
+    def settle(self, reduced: ReducedNetwork, choose: bool) -> ReducedNetwork:
+        """Take out species until every rate can run or, unless ``choose``, until a choice."""
+        while blocked := reduced.cone.blocked():
+            forced: dict[str, str] = {}
+            choices = []
+            for k, rising in blocked.items():
+                rate = reduced.rates[k]
+                for options in self._ways_to_stop(rate, reduced):
+                    if not options:
+                        raise _unstoppable(rate, rising, reduced)
+                    if len(options) == 1:
+                        forced.setdefault(options[0], f"{listing(rate.reactions)} must stop")
+                    else:
+                        choices.append((rate, options))
+            if not forced and not choose:
+                break
+            forced = forced or self._choose(reduced, choices)
+            self.require_mortal(forced, reduced.dying)
+            reduced = reduced.without(forced)
+        return reduced
+
+    def require_mortal(self, names: dict[str, str], besides: dict[str, str]) -> None:
+        if names and not self._can_die({*names, *besides}):
+            raise no_steady_state(
+                f"{listing(names)} would have to die out, but cannot: a combination of them is "
+                "conserved, or grows without bound. Add a reaction that removes them"
+            )
+
+    def _ways_to_stop(self, rate: NetRate, reduced: ReducedNetwork) -> list[list[str]]:
+        """For each piece of the rate, the species of which one must be zero."""
+        prover = self._course.signer.prover
+
+        def may_stop(names: list[str], part: Expr) -> bool:
+            zeros = dict.fromkeys(names, ZERO)
+            return self._course.signer.limit(zeros, rate.label).may_vanish(part)
+
+        parts = pieces(rate.law, {})
+        if {LEANING.get(prover.sign(part)) for part in parts} not in ({1}, {-1}):
+            parts = [rate.law]
+        ways = []
+        for part in parts:
+            if prover.sign(part) in (Sign.NOT_DOWN, Sign.NOT_UP) and len(parts) > 1:
+                continue
+            mortal = [
+                name
+                for name in reduced.alive
+                if name in part.symbols and prover.positive(name) and self._can_die({name})
+            ]
+            # The list must be complete, for a species alone on it is declared absent.
+            options = [name for name in mortal if may_stop([name], part)]
+            rest = [name for name in mortal if name not in options]
+            ways.append(mortal if len(rest) > 1 and may_stop(rest, part) else options)
+        return ways
+
+    def _choose(
+        self, reduced: ReducedNetwork, choices: list[tuple[NetRate, list[str]]]
+    ) -> dict[str, str]:
+        """The species that die out whichever way some choice goes."""
+        signer = self._course.signer
+        outcomes: dict[str, ReducedNetwork | NotApplicableError] = {}
+        first = None
+        for rate, options in choices:
+            why = f"{listing(rate.reactions)} must stop, and the model can settle no other way"
+            for name in options:
+                if name not in outcomes and self._trials > 0 and not signer.overdue():
+                    self._trials -= 1
+                    try:
+                        outcomes[name] = self.settle(reduced.without({name: why}), choose=False)
+                    except NotApplicableError as error:
+                        outcomes[name] = error
+            # A law with no value at zero rules nothing out: the species may still tend to zero.
+            open_ways = [n for n in options if not _impossible(outcomes.get(n))]
+            if not open_ways:
+                raise outcomes[options[0]]  # type: ignore[misc]
+            dead = [getattr(outcomes.get(name), "dying", {name: why}) for name in open_ways]
+            common = [n for n in dead[0] if n not in reduced.dying and all(n in d for d in dead)]
+            if common:
+                return {name: dead[0][name] for name in common}
+            first = first or _choice(rate, open_ways)
+        raise first or no_steady_state("the rates cannot balance")
+
+    def _can_die(self, names: set[str]) -> bool:
+        key = frozenset(names.difference(self._course.kicked))
+        if key and key not in self._drains:
+            self._drains[key] = can_drain(key, self._course.run, self._course.signer)
+        return self._drains.get(key, True)
+
+
+def _impossible(outcome: object) -> bool:
+    return isinstance(outcome, NotApplicableError) and not isinstance(outcome, ValuelessError)

@@ -1,0 +1,103 @@
+"""Parameters that act as stoichiometries.
+
+With x' = -J and y' = β·J the terms differ, yet βx + y is conserved. Missing such a law would make
+every steady state degenerate, so β is put in as a number. So are two constants whose equal values
+make a law.
+"""
+
+import random
+from collections.abc import Mapping
+from fractions import Fraction
+from math import prod
+
+from sbmlsign.algebra.evaluate import value_at
+from sbmlsign.algebra.expr import Expr, Number, factors, is_integer, mul, substitute, walk
+from sbmlsign.algebra.sums import pieces
+from sbmlsign.linear.system import SEED
+from sbmlsign.linear.vectors import null_space, primitive
+from sbmlsign.reduction.survivors import ReducedNetwork
+
+
+def stoichiometric_constants(reduced: ReducedNetwork, known: int) -> tuple[set[str], set[str]]:
+    """The constants in the coefficients of conservation laws that the terms do not show.
+
+    First come those of the laws that hold for all values, then those for the model's values.
+    ``known`` is the number of conservation laws that the terms do show.
+    """
+    signer = reduced.course.signer
+    constants = signer.knowledge.values.keys()
+    place = {name: i for i, name in enumerate(reduced.kept)}
+    groups: dict[frozenset[Expr], list[tuple[list[Expr], dict[str, int]]]] = {}
+    memo: dict[Expr, list[Expr]] = {}
+    for rate in reduced.rates:
+        for piece in pieces(rate.law, memo):
+            fixed = [part for part in factors(piece) if constants >= part.symbols]
+            shape = frozenset(factors(piece)).difference(fixed)
+            groups.setdefault(shape, []).append((fixed, rate.stoichiometry))
+    single = [members[0][1] for members in groups.values() if len(members) == 1]
+    shared = [members for members in groups.values() if len(members) > 1]
+    if not shared or len({id(vector) for vector in single}) == len(reduced.rates):
+        return set(), set()
+    inlined: dict[str, Expr] = {}
+    for name, definition in reduced.course.constants.definitions.items():
+        inlined[name] = substitute(definition, inlined)
+    weights = [[substitute(mul(*fixed), inlined) for fixed, _ in members] for members in shared]
+    draw = random.Random(SEED).randrange
+    atoms = dict.fromkeys(atom for row in weights for weight in row for atom in _atoms(weight))
+    generic = {atom: draw(2, 2**20) for atom in atoms}
+    own = {atom: value_at(atom, signer.knowledge.values) or x for atom, x in generic.items()}
+
+    def rows(values: Mapping[Expr, Number], only: Expr | None = None) -> list[dict[int, int]]:
+        result = []
+        for members, row in zip(shared, weights, strict=True):
+            if only is None or any(only in _atoms(weight) for weight in row):
+                vector: dict[int, Number] = {}
+                for (_, stoichiometry), weight in zip(members, row, strict=True):
+                    value = _value(weight, values)
+                    for name, x in stoichiometry.items():
+                        vector[place[name]] = vector.get(place[name], 0) + value * x
+                result.append(primitive(vector))
+        return result
+
+    plain = [{place[name]: x for name, x in vector.items()} for vector in single]
+
+    def hiding(point: Mapping[Expr, Number]) -> set[str]:
+        conserved = null_space(plain + rows(point), place.values()).values()
+        found: set[str] = set()
+        for atom in atoms if len(conserved) > known else ():
+            changed = rows({**point, atom: point[atom] + 1}, atom)
+            if any(
+                sum(x * law.get(j, 0) for j, x in row.items())
+                for row in changed
+                for law in conserved
+            ):
+                found |= atom.symbols
+        if len(conserved) > known:
+            # A constant that is defined from others hides the law just as well.
+            used = {
+                s for members in shared for fixed, _ in members for p in fixed for s in p.symbols
+            }
+            derived = used & inlined.keys()
+            found |= derived.union(*[inlined[name].symbols for name in derived])
+        return {name for name in found if signer.knowledge.values[name]}
+
+    return hiding(generic), hiding(own)
+
+
+def _is_arithmetic(expr: Expr) -> bool:
+    small_power = expr.op == "^" and is_integer(expr.args[1]) and abs(expr.args[1].value) < 10
+    return small_power or expr.op in ("+", "*", "num")
+
+
+def _atoms(expr: Expr) -> list[Expr]:
+    """The symbols, and the functions that count as symbols of their own."""
+    return [n for n in walk(expr, into=_is_arithmetic) if not _is_arithmetic(n)]
+
+
+def _value(expr: Expr, values: Mapping[Expr, Number]) -> Number:
+    if not _is_arithmetic(expr):
+        return values[expr]
+    args = [_value(arg, values) for arg in expr.args]
+    if expr.op == "^":
+        return Fraction(args[0] or 1) ** int(args[1])
+    return sum(args) if expr.op == "+" else prod(args) if args else expr.value

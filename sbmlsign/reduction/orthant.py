@@ -1,0 +1,59 @@
+"""Which variables stay positive, and which stay at zero, for the whole of a run."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from sbmlsign.algebra.expr import ZERO, Expr, add, scaled
+from sbmlsign.algebra.limits import NoLimitError
+from sbmlsign.knowledge import Signer
+from sbmlsign.signs import Sign
+from sbmlsign.terms import Term
+
+_NOT_NEGATIVE = (Sign.UP, Sign.NOT_DOWN, Sign.ZERO)
+
+
+def staying_positive(
+    resets: Mapping[str, Sequence[Expr]], terms: Sequence[Term], signer: Signer
+) -> Signer:
+    """A signer that knows the largest set of candidates that, at zero, cannot fall to be positive.
+
+    The candidates start non-negative; ``resets`` has the values that events give to each. The
+    signer returned has assumed only what this proof needs.
+    """
+    changes: dict[str, list[Expr]] = {name: [] for name in resets}
+    for term in terms:
+        for name in term.stoichiometry.keys() & changes.keys():
+            changes[name].append(scaled(term.stoichiometry[name], term.law))
+    hopeful = {name: add(*parts) for name, parts in changes.items()}
+
+    def stays(name: str, trial: Signer) -> bool:
+        try:
+            edge = trial.limit({name: ZERO}, name)(hopeful[name])
+        except NoLimitError:
+            return False
+        return all(trial.sign(each, name) in _NOT_NEGATIVE for each in (edge, *resets[name]))
+
+    while hopeful:
+        positive = signer.knowledge.with_signs(dict.fromkeys(hopeful, Sign.UP))
+        trial = Signer(positive, signer.deadline)
+        if not (failed := [name for name in hopeful if not stays(name, trial)]):
+            return trial
+        hopeful = {name: rate for name, rate in hopeful.items() if name not in failed}
+    return Signer(signer.knowledge, signer.deadline)
+
+
+def empty_siphon(start: Iterable[str], terms: Sequence[Term], signer: Signer) -> list[str]:
+    """The largest siphon within ``start``: species whose rates all vanish while they are zero."""
+    empty = dict.fromkeys(start, ZERO)
+    readers: dict[str, list[Term]] = {}
+    for term in terms if empty else ():
+        for name in term.law.symbols.intersection(empty):
+            readers.setdefault(name, []).append(term)
+    todo = list(terms)
+    while todo and empty:
+        term = todo.pop()
+        made = [name for name in term.stoichiometry if name in empty]
+        if made and (term.algebraic or not signer.limit(empty, term.label).vanishes(term.law)):
+            for name in made:
+                del empty[name]
+                todo += readers.get(name, ())
+    return list(empty)

@@ -1,0 +1,146 @@
+"""The steps from a network to a reduced model."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from sbmlsign.algebra.expr import ZERO, Expr, scaled
+from sbmlsign.algebra.sums import gathered
+from sbmlsign.errors import NotApplicableError
+from sbmlsign.findings import Finding, listing
+from sbmlsign.names import resolve
+from sbmlsign.network import Network
+from sbmlsign.reduced import Constants, ReducedModel, Total
+from sbmlsign.reduction import checks
+from sbmlsign.reduction.course import Course
+from sbmlsign.reduction.extinction import reduce_network
+from sbmlsign.reduction.hidden import stoichiometric_constants
+from sbmlsign.reduction.readouts import Readouts
+from sbmlsign.reduction.recast import with_clocks_as_time, with_memories
+from sbmlsign.reduction.survivors import ReducedNetwork
+from sbmlsign.reduction.totals import total_findings, totals_of
+from sbmlsign.request import Request
+from sbmlsign.table import Item
+
+
+class Reduction(NamedTuple):
+    """A reduced ``model``, with the ``numeric`` constants put in as numbers.
+
+    ``coincidences`` are further constants whose own values, and no others, make a conservation law.
+    """
+
+    model: ReducedModel
+    numeric: frozenset[str]
+    coincidences: frozenset[str]
+
+
+class _Draft(NamedTuple):
+    reduced: ReducedNetwork
+    totals: tuple[Total, ...]
+    findings: tuple[Finding, ...]
+
+
+def reduce_model(
+    network: Network,
+    request: Request,
+    numeric: frozenset[str] = frozenset(),
+    deadline: float | None = None,
+) -> Reduction:
+    """Reduce a network, with numbers for the constants that would hide a conservation law.
+
+    Raises UsageError for a request that makes no sense, and NotApplicableError, with the findings
+    so far, if the method does not apply.
+    """
+    if not network.species:
+        raise NotApplicableError("the model has no species or variable that changes in time")
+    recast = with_memories(with_clocks_as_time(network))
+    while True:
+        draft = _draft(network, Course(recast, sorted(numeric), deadline), request)
+        general, own = stoichiometric_constants(draft.reduced, len(draft.totals))
+        if general <= numeric:
+            break
+        numeric |= general
+    with _noting(draft.findings):
+        if request.strict and (faults := checks.violations(draft.findings)):
+            raise NotApplicableError(
+                f"the model is outside the paper's assumptions: {listing(faults, 2)}. "
+                "Without --strict the general engine takes it"
+            )
+        return Reduction(_frozen(draft, request), numeric, frozenset(own - numeric))
+
+
+def _draft(network: Network, course: Course, request: Request) -> _Draft:
+    species = [Item(each.id, "species", network.names.get(each.id, "")) for each in network.species]
+    absent = [species[resolve(text, species, "species")].id for text in request.absent]
+    findings = (*course.findings, *checks.reaction_findings(course))
+    with _noting(findings):
+        reduced = reduce_network(course, absent)
+        totals = totals_of(reduced)
+    findings += (*checks.reduction_findings(reduced), *total_findings(totals))
+    return _Draft(reduced, totals, (*findings, *checks.amount_findings(reduced, totals)))
+
+
+@contextmanager
+def _noting(findings: tuple[Finding, ...]) -> Iterator[None]:
+    try:
+        yield
+    except NotApplicableError as refusal:
+        refusal.findings = findings
+        raise
+
+
+def _frozen(draft: _Draft, request: Request) -> ReducedModel:
+    reduced, course = draft.reduced, draft.reduced.course
+    # These may still assume, or freeze a constant, so they come before the account of that.
+    readouts = Readouts(reduced, request)
+    rate_laws, moved_by = _rate_laws(reduced), course.constants.moved_by()
+    directionality = tuple(reduced.directionality)
+    return ReducedModel(
+        network=course.network,
+        species=tuple(reduced.kept),
+        never_made=tuple(course.never_made),
+        dying=tuple(reduced.dying),
+        set_aside=tuple(reduced.aside),
+        terms=tuple(reduced.terms),
+        rates=tuple(reduced.rates),
+        directionality=directionality,
+        rate_laws=rate_laws,
+        totals=draft.totals,
+        sizes={each.id: each.size for each in course.network.species},
+        constants=Constants(
+            tuple(course.constants.zero),
+            tuple(course.constants.frozen),
+            tuple(course.schedule.final),
+            moved_by,
+        ),
+        knowledge=course.signer.knowledge,
+        readouts=tuple(readouts.outputs),
+        constraints=readouts.constraints,
+        observed=readouts.observed,
+        findings=(*draft.findings, *readouts.findings),
+        own_values=course.signer.own_values,
+        settled_after=course.settled_after,
+        jacobian_decides_stability=not course.delayed and not any(t.algebraic for t in course.run),
+    )
+
+
+def _rate_laws(reduced: ReducedNetwork) -> dict[str, Expr]:
+    """Each reaction's steady rate: as written where no limit touches it, else from its terms."""
+    course = reduced.course
+    readable = {*reduced.kept, *course.signer.knowledge.values}
+    lost = {name for term in reduced.unsettled for name in term.reactions}
+    parts: dict[str, list[Expr]] = {name: [] for name in course.folded}
+    for term in reduced.terms:
+        if not term.law.symbols <= readable:
+            lost.update(term.reactions)
+        for name, weight in term.reactions.items():
+            parts[name].append(scaled(weight, term.law))
+    laws = {}
+    for name, written in course.folded.items():
+        if name in lost:
+            continue
+        if written.symbols <= readable and not written.uses("delay") and not course.never_made:
+            laws[name] = written
+        else:
+            laws[name] = gathered(parts[name]) if parts[name] else ZERO
+    return laws

@@ -1,0 +1,119 @@
+"""A network with some species at zero, and those that nothing depends on set aside."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from sbmlsign.algebra.expr import INFINITY, ZERO, Expr
+from sbmlsign.algebra.limits import NoLimitError
+from sbmlsign.errors import NotApplicableError
+from sbmlsign.findings import listing
+from sbmlsign.linear.cone import Cone
+from sbmlsign.linear.vectors import null_space
+from sbmlsign.reduction.course import Course
+from sbmlsign.reduction.splitting import with_laws
+from sbmlsign.signs import Sign
+from sbmlsign.terms import NetRate, Term, directionality, net_rates
+
+
+class ValuelessError(NotApplicableError):
+    """A law has no limit as species die out."""
+
+
+@dataclass(frozen=True)
+class ReducedNetwork:
+    """The network with the species of ``dying`` at zero, each with the reason why."""
+
+    course: Course
+    dying: dict[str, str]
+    terms: list[Term]
+
+    @cached_property
+    def alive(self) -> list[str]:
+        gone = self.dying.keys() | self.course.never_made.keys()
+        return [name for name in self.course.states if name not in gone]
+
+    @cached_property
+    def kept(self) -> list[str]:
+        """The species that matter to the dynamics, and those that conservation ties to them."""
+        needed = set(self.alive)
+        while True:
+            acting = [
+                t
+                for t in self.terms
+                if any(n in needed or n in self.dying for n in t.stoichiometry)
+            ]
+            read = needed & frozenset().union(*[term.law.symbols for term in acting])
+            if read == needed:
+                break
+            needed = read
+        if len(needed) == len(self.alive):
+            return self.alive
+        order = sorted(self.alive, key=lambda name: name not in needed)
+        place = {name: i for i, name in enumerate(order)}
+        rows = [c.stoichiometry for c in net_rates(self.terms, place)]
+        conserved = null_space(
+            [{place[n]: x for n, x in row.items()} for row in rows], place.values()
+        )
+        tied = {order[i] for i, law in conserved.items() if sum(j >= len(needed) for j in law) == 1}
+        return [name for name in self.alive if name in needed or name in tied]
+
+    @cached_property
+    def rates(self) -> list[NetRate]:
+        return net_rates(self.terms, {*self.kept, *self.dying})
+
+    @cached_property
+    def directionality(self) -> list[Sign]:
+        return [directionality(rate, self.course.signer) for rate in self.rates]
+
+    @cached_property
+    def cone(self) -> Cone:
+        return Cone([rate.stoichiometry for rate in self.rates], self.directionality)
+
+    def steady(self, expr: Expr, subject: str) -> Expr:
+        """What an expression of the run becomes. Raises NoLimitError.
+
+        All limits are taken at once. A species that is set aside may stay bounded or grow, so it
+        may drop out only if both give the same.
+        """
+        zeros = dict.fromkeys(self.dying, ZERO)
+        final = self.course.in_the_end(expr, subject, zeros)
+        if dropped := (expr.symbols - final.symbols).intersection(self.aside):
+            fates = zeros | dict.fromkeys(dropped, INFINITY)
+            if self.course.in_the_end(expr, subject, fates) is not final:
+                raise NoLimitError
+        return final
+
+    @cached_property
+    def aside(self) -> list[str]:
+        kept = set(self.kept)
+        return [name for name in self.alive if name not in kept]
+
+    @cached_property
+    def unsettled(self) -> list[Term]:
+        """The terms of the run whose limit depends on how fast things die out or pile up."""
+        fated = {*self.dying, *self.aside}
+        found = []
+        for term in self.course.run if fated else ():
+            try:
+                if not fated.isdisjoint(term.law.symbols):
+                    self.steady(term.law, term.label)
+            except NoLimitError:
+                found.append(term)
+        return found
+
+    def without(self, dying: dict[str, str]) -> "ReducedNetwork":
+        zeros = dict.fromkeys(dying, ZERO)
+
+        def law(term: Term) -> Expr:
+            try:
+                limit = self.course.signer.limit(zeros, term.label)
+                return self.course.constants.fold(limit(term.law), term.label)
+            except NoLimitError:
+                names = listing(sorted(term.law.symbols & dying.keys()))
+                raise ValuelessError(
+                    f"{names} must die out, and the rate of {listing(term.reactions)} then has no "
+                    "value. Add a reaction that makes it",
+                    "no-steady-state",
+                ) from None
+
+        return ReducedNetwork(self.course, self.dying | dying, with_laws(self.terms, law))

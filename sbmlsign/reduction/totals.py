@@ -1,0 +1,111 @@
+"""The conserved totals of a reduced network.
+
+Conservation laws of the whole run have *fixed* totals, which the initial amounts set. What is left
+of a network can have further ones. Their totals are *transient*: they change by an unknown amount
+under every input that can reach them.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from sbmlsign.errors import no_steady_state
+from sbmlsign.findings import Finding, listing
+from sbmlsign.linear.graph import bits, closure, union
+from sbmlsign.linear.vectors import independent, transpose
+from sbmlsign.network import initial_id
+from sbmlsign.reduced import Total
+from sbmlsign.reduction.course import Course
+from sbmlsign.reduction.events import running
+from sbmlsign.reduction.moieties import conservation_laws
+from sbmlsign.reduction.survivors import ReducedNetwork
+from sbmlsign.terms import NetRate, net_rates
+
+
+def totals_of(reduced: ReducedNetwork) -> tuple[Total, ...]:
+    """A basis of the conservation laws among the kept species, the fixed totals first."""
+    course, kept = reduced.course, reduced.kept
+    names = [*kept, *reduced.dying]
+    place = {name: i for i, name in enumerate(names)}
+
+    def columns(rates: Sequence[NetRate]) -> list[dict[int, int]]:
+        return [{place[n]: x for n, x in rate.stoichiometry.items()} for rate in rates]
+
+    def named(law: Mapping[int, int]) -> dict[str, int]:
+        return {names[j]: x for j, x in law.items()}
+
+    unchanged = course.run is reduced.terms and not course.kicked
+    vectors = columns(reduced.rates if unchanged else net_rates(course.run, place))
+    vectors += [{place[name]: 1} for name in course.kicked if name in place]
+    whole = conservation_laws(vectors, len(names))
+    fixed = [{j: x for j, x in law.items() if j < len(kept)} for law in whole]
+    if reduced.dying and len(independent(fixed)) < len(fixed):
+        raise no_steady_state(
+            f"{listing(reduced.dying)} cannot all be at zero, since a combination of them is "
+            "conserved. Name fewer with --absent"
+        )
+    transient = []
+    if not unchanged:
+        both = fixed + conservation_laws(columns(reduced.rates), len(kept))
+        transient = [named(both[index]) for index in independent(both)[len(fixed) :]]
+    users = transpose(whole, len(names))
+    owners = [[names[j] for j, x in w.items() if x > 0 and len(users[j]) == 1] for w in whole]
+    ids = [_name("total", own[:1] or list(named(w))) for own, w in zip(owners, whole, strict=True)]
+    ids += [_name("final", list(law)) for law in transient]
+    unique = iter(
+        [name if ids.index(name) == i else f"{name}#{i + 1}" for i, name in enumerate(ids)]
+    )
+    return (
+        *(
+            Total(next(unique), named(law), named(initial), tuple(own))
+            for law, initial, own in zip(fixed, whole, owners, strict=True)
+        ),
+        *(
+            Total(next(unique), law, reached_by=symbols)
+            for law, symbols in zip(transient, _reaching(course, transient), strict=True)
+        ),
+    )
+
+
+def total_findings(totals: Sequence[Total]) -> list[Finding]:
+    """An assumption for each transient total."""
+    return [
+        Finding(
+            "transient-total",
+            total.id,
+            f"the total of {listing(total.coefficients)} is constant only in "
+            "the end; an input that reaches it on the way changes it by an unknown amount",
+            "assumption",
+        )
+        for total in totals
+        if total.transient
+    ]
+
+
+def _reaching(course: Course, totals: Sequence[Mapping[str, int]]) -> Iterator[frozenset[str]]:
+    """For each of these sums of amounts, every symbol with a path to it during the run."""
+    if not totals:
+        return
+    own = {each.id: {initial_id(each.id), *each.size.symbols} for each in course.network.species}
+    causes = {name: set(symbols) for name, symbols in own.items()}
+    causes |= {n: set(each.symbols) for n, each in course.constants.definitions.items()}
+    switched = {name: running(name).value for name in course.schedule.final}
+    for name, symbols in course.schedule.causes.items():
+        known = causes.setdefault(switched.get(name, name), set())
+        known.update(symbols, [name], (switched[each] for each in symbols & switched.keys()))
+    for term in course.run:
+        for name in term.stoichiometry.keys() & causes.keys():
+            causes[name] |= term.law.symbols
+    nodes = sorted(causes.keys() | set().union(*causes.values()))
+    place = {name: i for i, name in enumerate(nodes)}
+    ancestors = closure([bits(map(place.__getitem__, causes.get(n, ()))) for n in nodes])
+    for weights in totals:
+        sources = {symbol for name in weights for symbol in own[name]}
+        sources.update(weights.keys() & course.kicked)
+        for term in course.run:
+            if sum(x * weights.get(name, 0) for name, x in term.stoichiometry.items()):
+                sources |= term.law.symbols
+        mask = union(ancestors, [place[name] for name in sources if name in place])
+        yield frozenset(sources).union(name for name in nodes if mask >> place[name] & 1)
+
+
+def _name(kind: str, species: list[str]) -> str:
+    return f"{kind}:" + "+".join(species[:3]) + "+..." * (len(species) > 3)

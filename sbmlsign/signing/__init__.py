@@ -1,0 +1,1 @@
+"""From a reduced model to the signed linear systems that the engine decides."""

@@ -1,0 +1,82 @@
+"""Which totals and constants are inputs, and which of them the user has asked for."""
+
+from sbmlsign.errors import UsageError
+from sbmlsign.findings import Finding, listing
+from sbmlsign.names import resolve
+from sbmlsign.network import initial_id
+from sbmlsign.reduced import ReducedModel
+from sbmlsign.request import Request
+from sbmlsign.table import Item
+
+_ORDER = ["total", "parameter", "boundary", "initial"]
+
+
+def chosen_inputs(model: ReducedModel, request: Request) -> list[Item]:
+    """The inputs of the table. Raises UsageError for one that is unknown or cannot vary."""
+    barred = _barred(model)
+    items = [*_totals(model), *(item for item in _constants(model) if item.id not in barred)]
+    if not request.perturb:
+        wanted = [item for item in items if item.kind in request.kinds]
+        return sorted(wanted, key=lambda item: _ORDER.index(item.kind))
+    ids = {total.id for total in model.totals}
+    for text in request.perturb:
+        if text.startswith("total:") and text not in ids:
+            name = text.removeprefix("total:")
+            if len(homes := [total.id for total in model.totals if name in total.initial]) > 1:
+                raise UsageError(f"{name} is in several totals; choose from {listing(homes)}")
+        if text in barred:
+            raise UsageError(f"{text} cannot be perturbed: it {barred[text]}")
+    return [items[i] for i in dict.fromkeys(resolve(t, items, "input") for t in request.perturb)]
+
+
+def constant_findings(model: ReducedModel) -> list[Finding]:
+    """The assumptions that keep constants from being inputs."""
+    constants, findings = model.constants, []
+    if zero := [name for name in constants.zero if name not in constants.switched]:
+        message = f"zero in the model, so kept at zero and no inputs: {listing(zero)}"
+        findings.append(Finding("zero-constant", ", ".join(zero), message, "assumption"))
+    if constants.frozen:
+        message = (
+            "held at their values and no inputs, as they sit on a switch, are infinite, cancel "
+            f"exactly or act as stoichiometries: {listing(constants.frozen)}"
+        )
+        findings.append(Finding("held", ", ".join(constants.frozen), message, "assumption"))
+    return findings
+
+
+def _totals(model: ReducedModel) -> list[Item]:
+    names, items = model.network.names, []
+    for total in model.totals:
+        if not total.transient:
+            owners = total.owners
+            name = f"total:{names[owners[0]]}" if owners and owners[0] in names else ""
+            aliases = [*owners[1:], *(names[each] for each in owners if each in names)]
+            items.append(Item(total.id, "total", name, tuple(f"total:{n}" for n in aliases)))
+    return items
+
+
+def _constants(model: ReducedModel) -> list[Item]:
+    items = []
+    for each in model.network.constants:
+        species = each.id.removeprefix("init:")
+        name = model.network.names.get(species, "")
+        items.append(
+            Item(each.id, each.kind, initial_id(name) if name and species != each.id else name)
+        )
+    return items
+
+
+def _barred(model: ReducedModel) -> dict[str, str]:
+    """The constants that are no inputs, each with the end of a sentence that says why."""
+    constants = model.constants
+    barred = dict.fromkeys(constants.frozen, "is held at its value")
+    barred |= dict.fromkeys(constants.zero, "is zero in the model, and stays so")
+    barred |= dict.fromkeys(constants.switched, "is overwritten by an event")
+    unmade = list(map(initial_id, model.never_made))
+    for name in unmade:
+        barred[name] = "belongs to a species that is never made; give it an amount in the model"
+    for name, moved in constants.moved_by.items():
+        if name.startswith("init:") and not moved.keys().isdisjoint(unmade):
+            barred[name] = "would give an amount to a species that is never made"
+    fixed = (each.id for each in model.network.constants if each.kind == "fixed")
+    return barred | dict.fromkeys(fixed, "is held at its value")

@@ -1,0 +1,68 @@
+"""The steps from a reduced model to its problems."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from sbmlsign.errors import NotApplicableError
+from sbmlsign.knowledge import Signer
+from sbmlsign.problem import ConservationLaw, Problem
+from sbmlsign.reduced import ReducedModel
+from sbmlsign.signing.inputs import Inputs
+from sbmlsign.signing.outputs import Outputs
+from sbmlsign.signing.rates import Rates, unsigned_findings
+from sbmlsign.study import SignedModel
+from sbmlsign.table import Item
+
+MAX_CELLS = 20_000_000
+#: Stoichiometries must fit a double, in which the LP solver proposes its rows.
+_LARGEST_COEFFICIENT = 10**150
+
+
+def sign_model(
+    model: ReducedModel, items: Sequence[Item], fluxes: bool, deadline: float | None = None
+) -> SignedModel:
+    """The problems for the inputs ``items``, with what was assumed to sign them."""
+    signer = Signer(model.knowledge, deadline)
+    outputs = Outputs(model, signer)
+    inputs = Inputs(model, items, set().union(*outputs.direct, *outputs.constrained), signer)
+    rates = Rates(model, inputs.wanted, signer)
+    merged = rates.merged()
+    place = {name: j for j, name in enumerate(model.species)}
+    problem = Problem(
+        model.species,
+        merged.rates,
+        tuple(
+            ConservationLaw(t.id, {place[n]: x for n, x in t.coefficients.items()}, t.transient)
+            for t in model.totals
+        ),
+        inputs.effects(merged.constants, outputs.direct, outputs.constrained),
+        tuple(outputs.outputs),
+        tuple(outputs.constraints),
+        model.jacobian_decides_stability,
+    )
+    problems, columns, rate_laws = [problem], outputs.items, merged.rate_laws
+    if fluxes:
+        separate, flows = rates.separate()
+        effects = inputs.effects(separate.constants, (), outputs.constrained)
+        problems.append(
+            replace(problem, rates=separate.rates, inputs=effects, outputs=tuple(flows))
+        )
+        columns = columns + [Item(f.id, "flux", model.network.names.get(f.id, "")) for f in flows]
+        rate_laws = {**separate.rate_laws, **rate_laws}
+    _refuse_oversized(problem, len(columns))
+    findings = (*outputs.findings, *unsigned_findings(merged.rates, model.species))
+    return SignedModel(tuple(problems), tuple(columns), rate_laws, findings, signer.own_values)
+
+
+def _refuse_oversized(problem: Problem, outputs: int) -> None:
+    if (cells := len(problem.inputs) * outputs) > MAX_CELLS:
+        raise NotApplicableError(
+            f"the table would have {cells} cells; the limit is {MAX_CELLS}. "
+            "Choose inputs with --inputs or --perturb"
+        )
+    vectors = [(rate.id, rate.stoichiometry) for rate in problem.rates]
+    vectors += [(law.id, law.coefficients) for law in problem.conservation_laws]
+    vectors += [(output.id, output.species) for output in problem.outputs]
+    for name, vector in vectors:
+        if max(map(abs, vector.values()), default=0) > _LARGEST_COEFFICIENT:
+            raise NotApplicableError(f"the coefficients of {name} need more than 150 digits")

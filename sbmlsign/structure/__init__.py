@@ -1,1 +1,0 @@
-"""From a Network to the signed Problem: reductions, moieties and checks."""
