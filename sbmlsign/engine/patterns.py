@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from sbmlsign.engine.search import ROUND, Budget, Search
+from sbmlsign.engine.budget import ROUND, Budget
+from sbmlsign.engine.search import Search
 from sbmlsign.errors import NotApplicableError
 from sbmlsign.linear.space import UnsettledError
 from sbmlsign.linear.system import System
@@ -37,11 +38,8 @@ def exact_patterns(
     try:
         while (model := search.find(assumed, budget)) and len(found) < limit:
             found.append([search.value(model, q) for q in search.outputs])
-            differs = []
-            for q, value in zip(search.outputs, found[-1], strict=True):
-                same = [search.literal(q, value)] if value else search.zero([q])
-                differs += [-literal for literal in same]
-            search.require(fresh, differs)
+            pairs = zip(search.outputs, found[-1], strict=True)
+            search.require(fresh, [x for q, value in pairs for x in search.differs(q, value)])
         complete = model is None
     except UnsettledError:
         complete = False

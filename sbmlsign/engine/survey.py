@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbmlsign.engine.blocks import Blocks
+from sbmlsign.engine.cells import Flags
 from sbmlsign.engine.sampling import Sampler, Samples
 from sbmlsign.linear.graph import members
 from sbmlsign.linear.system import SEED
 from sbmlsign.problem import Input
 
-Flags = NDArray[np.bool_]
 #: The widest spread of log-magnitudes, and the shares of it that the first samples take.
 _WIDEST, _FIRST = 12.0, np.resize([0.05, 0.3, 0.6, 0.15, 0.45, 0.8], 18)
 _MOST_SAMPLES = 32

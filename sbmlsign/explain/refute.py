@@ -7,15 +7,13 @@ as few of them as will do: so here each relation can be switched off and the que
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import count
 
-from pysat.solvers import Solver
-
-from sbmlsign.engine.search import ROUND, Budget
+from sbmlsign.engine.budget import ROUND, Budget
+from sbmlsign.engine.encoding import Encoding
 from sbmlsign.explain.question import Question, Relation, Weights, kind
 from sbmlsign.linear.space import Space, UnsettledError
 from sbmlsign.linear.vectors import null_space
-from sbmlsign.signs import LEANING, STRICT, Sign, covering
+from sbmlsign.signs import Sign, covering
 
 #: Conflicts allowed for showing that one relation is not needed; past that it stays.
 _SPARING = 3000
@@ -95,27 +93,17 @@ class Refuter:
         still: Sequence[str] = (),
         kernel: bool = False,
     ) -> None:
-        self._solver = solver = Solver(name="minisat22")
-        self._fresh = count(1).__next__
-        self._open_class = open_class
+        self._encoding = encoding = Encoding(open_class)
         self._facts: dict[int, Fact] = {}
-        self._is = {
-            q: {1: self._fresh(), -1: self._fresh()}
-            for q in ("input", "output", *question.species, *question.signed)
-        }
-        for each in self._is.values():
-            solver.add_clause([-each[1], -each[-1]])
-        stirred = [x for q in question.species for x in self._is[q].values()] if kernel else []
-        solver.add_clause([self._is["input"][1], *stirred])
-        solver.add_clause([-self._is["input"][-1]])
-        target = self._is[question.target]
-        for value in {-1, 0, 1}.difference(values):
-            solver.add_clause([-target[value]] if value else list(target.values()))
-        self._still = {self._fresh(): q for q in still}
+        names = ("input", "output", *question.species, *question.signed)
+        self._quantities = quantities = {q: encoding.quantity() for q in dict.fromkeys(names)}
+        stirred = [x for q in question.species for x in encoding.differs(quantities[q], 0)]
+        encoding.add([encoding.literal(quantities["input"], 1), *(stirred if kernel else ())])
+        encoding.add(encoding.differs(quantities["input"], -1))
+        for value in sorted({-1, 0, 1}.difference(values)):
+            encoding.add(encoding.differs(quantities[question.target], value))
+        self._still = {encoding.rest(quantities[q]): q for q in still}
         self._moving = [q for q in question.species if q not in still]
-        for switch, q in self._still.items():
-            for literal in self._is[q].values():
-                solver.add_clause([-switch, -literal])
 
         for name, row in question.signed.items():
             self._add(Fact({**row, name: Sign.DOWN}, name))
@@ -130,19 +118,14 @@ class Refuter:
 
     def find(self, budget: Budget) -> dict[str, int] | None:
         """A pattern that the equations allow, or None. Raises UnsettledError past the budget."""
-        solver = self._solver
-        while budget.work > 0 and not budget.overdue():
-            before = solver.accum_stats().get("conflicts", 0)
-            answer = self._ask([*self._still, *self._facts], budget.work)
-            budget.work -= ROUND + solver.accum_stats()["conflicts"] - before
-            if answer is False:
-                return None
-            if answer:
-                true = set(solver.get_model())
-                pattern = {q: (x[1] in true) - (x[-1] in true) for q, x in self._is.items()}
-                if not sum(self._learn(group, pattern) for group in self._groups):
-                    return pattern
-        raise UnsettledError
+        encoding = self._encoding
+        while encoding.solve([*self._still, *self._facts], budget):
+            budget.work -= ROUND
+            model = encoding.model()
+            pattern = {name: encoding.value(model, q) for name, q in self._quantities.items()}
+            if not sum(self._learn(group, pattern) for group in self._groups):
+                return pattern
+        return None
 
     def point(self, pattern: Mapping[str, int]) -> dict[str, Fraction]:
         """Exact responses with the signs that ``find`` has just given."""
@@ -152,9 +135,9 @@ class Refuter:
         return values
 
     def forbid(self, pattern: Mapping[str, int]) -> None:
-        self._solver.add_clause(
-            [x * (1 - 2 * (pattern[q] == v)) for q, xs in self._is.items() for v, x in xs.items()]
-        )
+        """Keep ``find`` from giving this pattern again."""
+        differs, quantities = self._encoding.differs, self._quantities
+        self._encoding.add([x for name, q in quantities.items() for x in differs(q, pattern[name])])
 
     def minimal(self) -> Refutation:
         """Once ``find`` has given None: facts that suffice, and of which none can be spared."""
@@ -167,10 +150,10 @@ class Refuter:
         left, needed = sorted([*self._facts, *self._still], key=cost), list[int]()
         while left:
             tried = left.pop()
-            if self._ask(needed + left, _SPARING) is not False:
+            if not self._suffice(needed + left):
                 needed.append(tried)
             elif len(left) > _FEW:
-                core = set(self._solver.get_core() or ())
+                core = set(self._encoding.core())
                 # Rate laws stay while rows are chosen, since they may stand in for a row.
                 left = [each for each in left if each in core or cost(each)[0] < cost(tried)[0]]
         return Refutation(
@@ -179,10 +162,12 @@ class Refuter:
             self._moving,
         )
 
-    def _ask(self, switches: list[int], conflicts: int) -> bool | None:
-        self._solver.conf_budget(conflicts)
-        answer: bool | None = self._solver.solve_limited(switches)
-        return answer
+    def _suffice(self, switches: list[int]) -> bool:
+        """Whether these facts are soon seen to leave no pattern."""
+        try:
+            return not self._encoding.solve(switches, Budget(_SPARING))
+        except UnsettledError:
+            return False
 
     def _learn(self, group: _Equations, pattern: Mapping[str, int]) -> bool:
         row = group.space.refute([covering(pattern[q]) for q in group.quantities])
@@ -198,13 +183,6 @@ class Refuter:
         self._add(Fact({q: covering(x) for q, x in terms.items()}, "", multipliers, terms))
 
     def _add(self, fact: Fact) -> None:
-        """Under a new switch: a term that is surely of one sign needs one of the other."""
-        switch = self._fresh()
+        switch = self._encoding.condition()
         self._facts[switch] = fact
-        for side in (1, -1):
-            answered = self._fresh()
-            others = [self._is[q][-side * v] for q, s in fact.signs.items() for v in s.values if v]
-            self._solver.add_clause([-switch, -answered, *others])
-            for q, sign in fact.signs.items():
-                if sign in (LEANING if self._open_class else STRICT):
-                    self._solver.add_clause([-self._is[q][side * LEANING[sign]], answered])
+        self._encoding.xnor([(self._quantities[q], s) for q, s in fact.signs.items()], switch)

@@ -8,8 +8,7 @@ from signed_systems import random_problem
 
 import sbmlsign
 from sbmlsign import Sign
-from sbmlsign.engine import decide as engine
-from sbmlsign.engine import search
+from sbmlsign.engine import budget, decision
 from sbmlsign.engine.decide import decide
 from sbmlsign.linear.system import System
 from sbmlsign.linear.vectors import null_space
@@ -120,8 +119,8 @@ def test_perfect_adaptation_is_a_true_zero():
 def test_a_spent_budget_gives_undecided_and_never_a_guess(monkeypatch):
     problem = network(random.Random(3), [5])
     full = decide(problem)
-    monkeypatch.setattr(engine, "WORK_PER_INPUT", 0)
-    monkeypatch.setattr(search, "_LEAST_SHARE", 0)
+    monkeypatch.setattr(decision, "WORK_PER_INPUT", 0)
+    monkeypatch.setattr(budget, "_LEAST_SHARE", 0)
     pairs = [
         pair for rows in zip(decide(problem), full, strict=True) for pair in zip(*rows, strict=True)
     ]
@@ -135,3 +134,13 @@ def test_sampling_and_sharing_change_no_answer(seed, monkeypatch):
     clever = decide(problem)
     monkeypatch.setattr("sbmlsign.engine.survey.Survey.keep_up", lambda *_: None)
     assert [decide(replace(problem, inputs=(each,)))[0] for each in problem.inputs] == clever
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_wanted_cells_are_those_of_the_whole_table(seed):
+    problem = random_problem(seed)
+    whole = decide(problem)
+    wanted = np.random.default_rng(seed).random((len(whole), len(whole[0]))) < 0.3
+    for rows in zip(decide(problem, wanted=wanted), whole, wanted, strict=True):
+        for cell, full, asked in zip(*rows, strict=True):
+            assert cell == full or (not asked and cell.sign is Sign.AMBIGUOUS)
