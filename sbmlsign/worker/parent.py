@@ -1,19 +1,8 @@
-"""A fresh interpreter that runs calls under limits of time and memory.
-
-Native solvers hang and crash. In a worker that costs one call, and the next call starts a new
-interpreter. It is started with ``subprocess``: ``multiprocessing`` would run the caller's main
-module again, and is not allowed inside its own daemons.
-
->>> with Worker() as worker:
-...     worker.call(divmod, 7, 2, time_limit=60)
-(3, 1)
-"""
+"""The parent's end of a worker: starting, watching and ending the interpreter."""
 
 from __future__ import annotations
 
 import contextlib
-import ctypes
-import faulthandler
 import json
 import math
 import os
@@ -22,7 +11,6 @@ import signal
 import subprocess
 import sys
 import time
-import traceback
 import weakref
 from collections.abc import Callable
 from pathlib import Path
@@ -32,14 +20,20 @@ from typing import IO, Any, TypeVar
 
 import psutil
 
-from sbmlsign.errors import SbmlSignError
+from sbmlsign.worker.protocol import (
+    GREETING,
+    WorkerCrash,
+    WorkerError,
+    WorkerOutOfMemory,
+    WorkerTimeout,
+    read_message,
+    write_message,
+)
 
 T = TypeVar("T")
 
 _POLL_SECONDS = 0.05
 _START_SECONDS = 120.0
-_GREETING = b"sbmlsign worker "
-_PR_SET_PDEATHSIG = 1
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 # The package is loaded from where the parent has it, without putting its neighbours on the path.
@@ -50,28 +44,8 @@ sys.path[:] = dict.fromkeys(path + sys.path)
 spec = importlib.machinery.PathFinder.find_spec("sbmlsign", [home])
 sys.modules["sbmlsign"] = package = importlib.util.module_from_spec(spec)
 spec.loader.exec_module(package)
-importlib.import_module("sbmlsign.worker")._serve()
+importlib.import_module("sbmlsign.worker.child").serve()
 """
-
-
-class WorkerError(SbmlSignError):
-    """A call gave no result."""
-
-
-class WorkerTimeout(WorkerError):
-    """The call ran past its time limit."""
-
-
-class WorkerOutOfMemory(WorkerError):
-    """The call took more memory than it may, or than there is."""
-
-
-class WorkerCrash(WorkerError):
-    """The interpreter died, or could not be started."""
-
-
-class WorkerFault(WorkerError):
-    """The call raised an exception that is not one of ours. Its traceback is attached as a note."""
 
 
 class Worker:
@@ -165,7 +139,7 @@ class _Child:
     def send(self, message: bytes) -> None:
         assert self.process.stdin
         with contextlib.suppress(OSError, ValueError):  # receive() tells why it has gone
-            _write(self.process.stdin, message)
+            write_message(self.process.stdin, message)
 
     def memory(self) -> int:
         with contextlib.suppress(psutil.Error):
@@ -200,7 +174,7 @@ def _launch(inbox: SimpleQueue[Any], printed: bytearray) -> None:
     Linux signals a child when the *thread* that started it ends, so this thread outlives it.
     """
     try:
-        where = json.dumps([str(Path(__file__).parents[1]), _import_path()])
+        where = json.dumps([str(Path(__file__).parents[2]), _import_path()])
         process = subprocess.Popen(
             [sys.executable, "-P", "-c", _BOOTSTRAP, where],
             stdin=subprocess.PIPE,
@@ -220,10 +194,10 @@ def _launch(inbox: SimpleQueue[Any], printed: bytearray) -> None:
     drain.start()
     with process.stdout as stream:
         for line in stream:  # start-up hooks may have printed something first
-            if line.startswith(_GREETING):
-                inbox.put(pickle.dumps(("started", int(line.removeprefix(_GREETING)))))
+            if line.startswith(GREETING):
+                inbox.put(pickle.dumps(("started", int(line.removeprefix(GREETING)))))
                 break
-        while message := _read(stream):
+        while message := read_message(stream):
             inbox.put(message)
     drain.join(1)
     with contextlib.suppress(subprocess.TimeoutExpired):
@@ -252,74 +226,3 @@ def _kill(process: subprocess.Popen[bytes], owner: int) -> None:
         assert process.stdin
         with contextlib.suppress(OSError):
             process.stdin.close()
-
-
-def _write(stream: IO[bytes], message: bytes) -> None:
-    stream.write(len(message).to_bytes(8) + message)
-    stream.flush()
-
-
-def _read(stream: IO[bytes]) -> bytes | None:
-    size = int.from_bytes(stream.read(8))
-    message = stream.read(size)
-    return message if size and len(message) == size else None
-
-
-# The rest runs in the worker.
-
-_to_parent: IO[bytes] | None = None
-_patience = math.inf
-
-
-def send_partial(value: object) -> None:
-    """Hand ``value`` to the caller's ``on_partial``. Outside a worker this does nothing."""
-    if _to_parent:
-        _write(_to_parent, pickle.dumps(("partial", value)))
-        _wind_watchdog()
-
-
-def _wind_watchdog() -> None:
-    """End an orphan that is stuck in native code, where ``_listen`` never gets to run."""
-    if _patience < 1e6:
-        faulthandler.dump_traceback_later(max(_patience, 0) + 30, exit=True)
-
-
-def _serve() -> None:
-    global _to_parent, _patience
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
-    from_parent, _to_parent = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
-    _to_parent.write(b"\n%s%d\n" % (_GREETING, os.getpid()))
-    _to_parent.flush()
-    requests: SimpleQueue[bytes] = SimpleQueue()
-    Thread(target=_listen, args=(from_parent, requests), daemon=True).start()
-    while True:
-        _patience, call = pickle.loads(requests.get())
-        _wind_watchdog()
-        reply = _answer(call)
-        faulthandler.cancel_dump_traceback_later()
-        _write(_to_parent, reply)
-
-
-def _listen(stream: IO[bytes], requests: SimpleQueue[bytes]) -> None:
-    while request := _read(stream):
-        requests.put(request)
-    os._exit(0)
-
-
-def _answer(call: bytes) -> bytes:
-    failure: Exception
-    try:
-        function, args = pickle.loads(call)
-        return pickle.dumps(("result", function(*args)))
-    except SbmlSignError as error:
-        failure = error
-    except MemoryError:
-        failure = WorkerOutOfMemory("the worker process ran out of memory")
-    except Exception as error:
-        # Sent as text: unpickling a library's exception would import that library in the parent.
-        failure = WorkerFault(" ".join(f"{type(error).__name__}: {error}".split()))
-        failure.add_note(traceback.format_exc())
-    return pickle.dumps(("error", failure))
