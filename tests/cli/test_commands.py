@@ -48,11 +48,14 @@ def test_options_reach_the_analysis(run, kinase):
 
 
 def test_assumptions_reach_the_analysis(run, kinase, monkeypatch):
-    result, asked = sbmlsign.analyze(kinase), {}
-    monkeypatch.setattr(sbmlsign, "analyze", lambda _, **options: asked.update(options) or result)
+    analysis, asked = sbmlsign.analyze(kinase)._analysis, {}
+    monkeypatch.setattr(
+        "sbmlsign.cli.commands.analyse",
+        lambda _, request, __: asked.update(vars(request)) or analysis,
+    )
     options = "--absent A --absent B --constraint=-A*B --strict --biomodels-url http://127.0.0.1"
     assert run("analyze", kinase, *options.split()).status == 0
-    assert (asked["absent"], asked["constraints"]) == (["A", "B"], ["-A*B"])
+    assert (asked["absent"], asked["constraints"]) == (("A", "B"), ("-A*B",))
     assert (asked["strict"], asked["base_url"]) == (True, "http://127.0.0.1")
 
 

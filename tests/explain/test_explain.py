@@ -137,7 +137,7 @@ def test_a_law_that_is_not_monotone_is_named():
     explanation = explainer.explain(0, 0)
     assert explanation.to_dict()["cause"] == "not-monotone"
     for text in (str(explanation), explainer.brief(0, 0)):
-        assert "v[R3] may rise or fall with X: X / (1 + X^2)" in text
+        assert "v[R3] may rise or fall with X: X/(1 + X^2)" in text
 
 
 def test_such_a_law_is_not_blamed_where_paths_compete_without_it():
