@@ -2,7 +2,7 @@
 
 This file stands alone: it imports nothing of sbmlsign, computes in exact numbers, and trusts one
 SAT solver (not the engine's). It checks the claim about the system that the certificate states;
-whether that system is the model's is for the reader to compare.
+``sbmlsign verify --model`` compares that system with a model.
 """
 
 import hashlib
@@ -26,7 +26,14 @@ _PRIME = 2**61 - 1
 
 
 class CertificateError(ValueError):
-    """The certificate does not prove its claim."""
+    """The certificate does not prove its claim. The message says where it fails.
+
+    Examples
+    --------
+    >>> check_certificate({"certificate": 0})
+    Traceback (most recent call last):
+    sbmlsign.checker.CertificateError: this is not a certificate of format 1
+    """
 
 
 @dataclass(frozen=True)
@@ -41,7 +48,27 @@ class _System:
 
 
 def check_certificate(certificate: dict[str, Any]) -> None:
-    """Return if the certificate proves its claim, and raise CertificateError if not."""
+    """Check that a certificate proves its claim, for the system that it states.
+
+    Parameters
+    ----------
+    certificate : dict
+        What ``Explanation.to_dict`` gives, or ``explain --format json`` writes.
+
+    Raises
+    ------
+    CertificateError
+        If it does not.
+
+    Examples
+    --------
+    >>> import sbmlsign
+    >>> proof = sbmlsign.analyze("models/binding.xml").explain("total:A", "C").to_dict()
+    >>> check_certificate(proof)
+    >>> check_certificate(proof | {"output": "B"})
+    Traceback (most recent call last):
+    sbmlsign.checker.CertificateError: the system is about another output
+    """
     try:
         _need(certificate["certificate"] == 1, "this is not a certificate of format 1")
         _check_claim(certificate)
@@ -53,7 +80,23 @@ def check_certificate(certificate: dict[str, Any]) -> None:
 
 
 def digest(certificate: dict[str, Any]) -> str:
-    """SHA-256 of all the rest. It shows edits that leave a valid proof, as of a name."""
+    """The checksum of a certificate, which shows edits that leave a valid proof.
+
+    Parameters
+    ----------
+    certificate : dict
+        Its own ``digest`` is left out.
+
+    Returns
+    -------
+    str
+        The SHA-256 of its JSON with sorted keys, in hexadecimal.
+
+    Examples
+    --------
+    >>> digest({"certificate": 1}) == digest({"certificate": 1, "digest": "any"})
+    True
+    """
     content = {key: value for key, value in certificate.items() if key != "digest"}
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
@@ -62,6 +105,10 @@ def _check_claim(certificate: dict[str, Any]) -> None:
     sign, holds, steps = certificate["sign"], certificate["holds"], certificate["proof"]
     _need(sign in _ALLOWS and steps, "there is no claim, or no proof")
     system = _read(certificate["system"])
+    _tie_output(certificate["output"], certificate["system"])
+    _tie_input(certificate["input"], certificate["system"])
+    if "assumed" in certificate:
+        _need(len(certificate["assumed"]) == len(certificate["assumptions"]), "wrong assumptions")
     methods = [step["by"] for step in steps]
     if sign == "?":
         _need(holds is None and methods == ["witness"] * 2, "a ? needs two witnesses")
@@ -87,6 +134,39 @@ def _check_claim(certificate: dict[str, Any]) -> None:
             _need(by_limit or step["by"] == "contradiction", "a step does not fit the claim")
             still = _still(system, step["moving"]) if "moving" in step else set()
             _refute(system, step["rows"], values, weak_is_strict=by_limit, still=still)
+
+
+def _tie_output(name: str, stated: dict[str, Any]) -> None:
+    """The system's output is the claim's. Release 1.0 left out its id, so its form must tell."""
+    output, fault = stated["output"], "the system is about another output"
+    parts = {key: value for key, value in output.items() if value and key != "id"}
+    _need(isinstance(name, str) and output.get("id", name) == name, fault)
+    _need(name not in stated["species"] or parts == {"species": {name: 1}}, fault)
+    sources = {key: rate.get("reactions", [name]) for key, rate in stated["rates"].items()}
+    _need(all(name in sources[key] for key in parts.get("rates", ())), fault)
+    if any(name in rate.get("reactions", ()) for rate in stated["rates"].values()):
+        _need(parts.keys() <= {"rates"}, fault)
+
+
+def _tie_input(name: str, stated: dict[str, Any]) -> None:
+    """The system's input is the claim's: a total shifts itself alone, and enters no rate."""
+    fault = "the system is about another input"
+    _need(isinstance(name, str) and stated.get("input", name) == name, fault)
+    entered = {key for key, rate in stated["rates"].items() if "input" in rate}
+    shifts, laws = stated["shifts"], stated["laws"]
+    if name.startswith("total:"):
+        _need(shifts and shifts[0]["input"] == "+" and not entered, fault)
+        _need("input" not in stated["output"], fault)
+        if any(law.startswith("reduced:") for law in laws):  # Another basis moves with it.
+            _need(shifts[0]["totals"].get(name, name not in laws) > 0, fault)
+        else:
+            _need(shifts[0]["totals"] == {name: 1}, fault)
+    elif "input" not in stated:
+        words = {k: re.findall(r"[\w.:]+", r.get("law", "")) for k, r in stated["rates"].items()}
+        if readers := {key for key in words if name in words[key]}:
+            _need(
+                readers & entered or not (entered or any(s["input"] == "+" for s in shifts)), fault
+            )
 
 
 def _read(stated: dict[str, Any]) -> _System:

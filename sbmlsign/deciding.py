@@ -9,6 +9,7 @@ from sbmlsign.findings import Finding, listing
 from sbmlsign.signs import Sign
 from sbmlsign.study import Study
 from sbmlsign.table import SignTable
+from sbmlsign.vetting import with_stable_witness
 
 #: A stage gets the table so far, and a reading of ``time.monotonic`` by which to stop.
 Stage = Callable[[Study, SignTable, float | None], SignTable]
@@ -48,4 +49,4 @@ def _warn_of_undecided(study: Study, table: SignTable, deadline: float | None) -
     return table
 
 
-STAGES: Sequence[Stage] = (_by_signs, _warn_of_constraints, _warn_of_undecided)
+STAGES: Sequence[Stage] = (_by_signs, with_stable_witness, _warn_of_constraints, _warn_of_undecided)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 Severity = Literal["assumption", "warning", "note"]
+#: The codes of the warnings that stand at the top of every output.
+ALERTS = ("own-state", "no-witness")
 
 
 @dataclass(frozen=True)

@@ -1,46 +1,89 @@
-"""From a network to a study: reduce it, sign it, and see that its steady states are isolated."""
+"""From a network to a study: reduce it, sign it, and see that there is a steady state to sign.
 
+Where the structure leaves open which species die out, the model's own values decide.
+"""
+
+from collections.abc import Sequence
 from dataclasses import replace
 
+from sbmlsign import vetting
 from sbmlsign.errors import NotApplicableError
 from sbmlsign.findings import Finding
 from sbmlsign.knowledge import joined, own_value_findings
+from sbmlsign.linear.system import System
 from sbmlsign.network import Network
+from sbmlsign.numerics.trajectory import PATIENCE, Dynamics
 from sbmlsign.reduced import ReducedModel
 from sbmlsign.reduction.checks import violations
-from sbmlsign.reduction.reduce import reduce_model
+from sbmlsign.reduction.extinction import OpenChoiceError
+from sbmlsign.reduction.reduce import Premises, reduce_model
 from sbmlsign.request import Request
 from sbmlsign.signing.choice import chosen_inputs, constant_findings
-from sbmlsign.signing.degeneracy import degeneracy
 from sbmlsign.signing.sign import sign_model
 from sbmlsign.study import Study
 from sbmlsign.table import Moiety, SignTable
+from sbmlsign.vetting import Verdict
+
+#: For so many species it is tried whether ``--absent`` would lift a refusal.
+_MOST_OFFERS = 3
 
 
 def prepare(network: Network, request: Request, deadline: float | None = None) -> Study:
     """The study of a network. A refusal is its status; only a bad request raises UsageError."""
-    numeric = frozenset[str]()
+    first = verdict = _verdict(network, request, Premises(), deadline)
+    extinct: tuple[str, ...] = ()
+    while verdict.zero and not verdict.study.table.witness:
+        extinct += verdict.zero
+        verdict = _verdict(network, request, Premises(extinct=extinct), deadline)
+    if not verdict.study.table.witness:
+        verdict = first
+
+    def analysable(absent: Sequence[str]) -> bool:
+        trial = Request(frozenset(), absent=(*request.absent, *absent))
+        premises = Premises(extinct=() if verdict is first else extinct)
+        return bool(_verdict(network, trial, premises, deadline).study.table.witness)
+
+    if verdict.study.model and verdict.zero:
+        return vetting.warned_of_own_state(verdict, analysable(verdict.zero))
+    if verdict.loose and not verdict.study.model:
+        offer = next((name for name in verdict.loose[-_MOST_OFFERS:] if analysable([name])), None)
+        return vetting.advised(verdict, offer)
+    return verdict.study
+
+
+def _verdict(
+    network: Network, request: Request, premises: Premises, deadline: float | None
+) -> Verdict:
+    """Each round but the last adds a premise that the one before it was found to need."""
     while True:
+        findings: tuple[Finding, ...] = ()
         try:
-            reduction = reduce_model(network, request, numeric, deadline)
+            reduction = reduce_model(network, request, premises, deadline)
+            findings = reduction.model.findings
+            study = _signed(network, reduction.model, request, deadline)
+        except OpenChoiceError as choice:
+            fate = Dynamics(choice.run, choice.species).fate(PATIENCE, deadline=deadline)
+            if premises.own_zeros or not fate.zero:
+                return _refused(network, vetting.unchosen(choice, fate), choice.findings)
+            premises = replace(premises, own_zeros=frozenset(fate.zero))
+            continue
         except NotApplicableError as refusal:
-            return _refused(network, refusal, refusal.findings)
-        try:
-            study = _study(network, reduction.model, request, deadline)
-        except NotApplicableError as refusal:
-            return _refused(network, refusal, reduction.model.findings)
-        if not (study.model and reduction.coincidences):
-            return study
-        numeric = reduction.numeric | reduction.coincidences
+            return _refused(network, refusal, refusal.findings or findings)
+        loose = tuple(study.table.species[j] for j in System(study.problems[0]).kernel())
+        if loose or not reduction.coincidences:
+            return vetting.vet(study, loose, request.absent, deadline)
+        premises = replace(premises, numeric=reduction.numeric | reduction.coincidences)
 
 
-def _refused(network: Network, refusal: NotApplicableError, findings: tuple[Finding, ...]) -> Study:
+def _refused(
+    network: Network, refusal: NotApplicableError, findings: tuple[Finding, ...]
+) -> Verdict:
     findings = (*network.findings, *findings)
     table = SignTable(network.id, refusal.status, str(refusal), network.name, findings=findings)
-    return Study(table, network)
+    return Verdict(Study(table, network))
 
 
-def _study(
+def _signed(
     network: Network, model: ReducedModel, request: Request, deadline: float | None
 ) -> Study:
     inputs = chosen_inputs(model, request)
@@ -54,15 +97,10 @@ def _study(
         absent=model.absent,
         moieties=tuple(Moiety(t.id, t.coefficients, t.transient) for t in model.totals),
         findings=(*findings, *own_value_findings(own_values)),
+        inputs=tuple(inputs),
+        outputs=signed.outputs,
+        options=request.recorded(),
     )
-    if reason := degeneracy(signed.problems[0], model):
-        return Study(replace(table, status="degenerate", reason=reason), network)
     fixed = frozenset(each.id for each in network.constants if each.kind == "fixed")
-    return Study(
-        replace(table, inputs=tuple(inputs), outputs=signed.outputs),
-        network,
-        model,
-        signed,
-        fixed.union(model.constants.frozen, *own_values.values()),
-        violations(model.findings),
-    )
+    held = fixed.union(model.constants.frozen, *own_values.values())
+    return Study(table, network, model, signed, held, violations(model.findings))

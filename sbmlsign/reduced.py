@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from sbmlsign.algebra.expr import Expr, Number
 from sbmlsign.findings import Finding
 from sbmlsign.knowledge import Knowledge, OwnValues
-from sbmlsign.network import Network
+from sbmlsign.network import Constant, Network
 from sbmlsign.signs import Sign
 from sbmlsign.table import Item
 from sbmlsign.terms import NetRate, Term
@@ -57,6 +58,27 @@ class Readout:
 
 
 @dataclass(frozen=True)
+class Run:
+    """The way to the steady state: the model's differential equations, from time zero on.
+
+    Its variables are the keys of ``first``, which has their initial values: the species that can
+    be made, and the constants that events set. ``jumps`` are the events' assignments, each with
+    its time, and ``switches`` the times at which a rate law turns; the constants of ``timing``
+    decide those times. It is ``ordinary`` unless it has delays or algebraic rules.
+    """
+
+    first: Mapping[str, Expr]
+    sizes: Mapping[str, Expr]
+    positive: frozenset[str]
+    terms: tuple[Term, ...]
+    jumps: tuple[tuple[Number, Mapping[str, Expr]], ...]
+    switches: tuple[Number, ...]
+    timing: frozenset[str]
+    constants: tuple[Constant, ...]
+    ordinary: bool
+
+
+@dataclass(frozen=True)
 class ReducedModel:
     """The species that settle above zero, and the laws that hold among them in the end.
 
@@ -65,8 +87,8 @@ class ReducedModel:
 
     Attributes
     ----------
-    network
-        The whole model, with clocks written as time, for whatever follows the way there.
+    network, run
+        The whole model, with clocks written as time; and its equations, for following it.
     species, never_made, dying, set_aside
         The variables analysed, those that stay at zero, those that fall to zero, and those that
         may pile up while nothing depends on them.
@@ -88,13 +110,12 @@ class ReducedModel:
         Each observed output as the user wrote it, in the model's own ids.
     findings, own_values
         What was noticed and assumed, and which constants were taken at their own values.
-    settled_after
-        The time of the last event or switch.
-    jacobian_decides_stability
-        False with delays or algebraic rules.
+    conditions
+        Expressions that are assumed to be positive at the steady state, by what they say.
     """
 
     network: Network
+    run: Run
     species: tuple[str, ...]
     never_made: tuple[str, ...]
     dying: tuple[str, ...]
@@ -112,8 +133,12 @@ class ReducedModel:
     observed: Mapping[str, Expr]
     findings: tuple[Finding, ...]
     own_values: OwnValues
-    settled_after: Number
-    jacobian_decides_stability: bool
+    conditions: Mapping[str, Expr] = field(default_factory=dict)
+
+    @property
+    def settled_after(self) -> Number:
+        """The time of the last event or switch."""
+        return max([0, *self.run.switches, *(moment for moment, _ in self.run.jumps)])
 
     @property
     def absent(self) -> tuple[str, ...]:
@@ -121,7 +146,7 @@ class ReducedModel:
         gone = {*self.never_made, *self.dying}
         return tuple(each.id for each in self.network.species if each.id in gone)
 
-    @property
+    @cached_property
     def positive(self) -> frozenset[str]:
         """The species analysed, but for variables that may have either sign."""
         return frozenset(filter(self.knowledge.prover.positive, self.species))

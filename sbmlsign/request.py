@@ -24,6 +24,15 @@ class Request:
     strict: bool = False
     base_url: str | None = None
 
+    def recorded(self) -> dict[str, Any]:
+        """The keywords that make this the model that it is, in JSON's types."""
+        options = {
+            "observe": dict(self.observe),
+            "constraints": list(self.constraints),
+            "absent": list(self.absent),
+        }
+        return {key: value for key, value in options.items() if value}
+
 
 def make_request(
     *,

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from sbmlsign.analysis import Analysis
 from sbmlsign.findings import Finding
 from sbmlsign.signs import Sign
-from sbmlsign.table import Cell, Holds, Moiety, Patterns, Validation
+from sbmlsign.table import Cell, Holds, Moiety, Patterns, Validation, Witness
 
 if TYPE_CHECKING:
     from sbmlsign.explain.explain import Explanation
@@ -141,6 +141,23 @@ class Result:
         ('A', 'B', 'C')
         """
         return tuple(item.id for item in self._analysis.table.outputs)
+
+    @property
+    def witness(self) -> Witness | None:
+        """A regular positive steady state, found numerically, which shows that there is one.
+
+        It has the ``state`` of the species and the ``values`` of the constants. It is None if
+        none was found, and then the finding ``no-witness`` warns.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> found = sbmlsign.analyze("models/binding.xml").witness
+        >>> x, k = found.state, found.values
+        >>> abs(k["k1"] * x["A"] * x["B"] - k["k2"] * x["C"]) < 1e-9
+        True
+        """
+        return self._analysis.table.witness
 
     @property
     def validation(self) -> Validation | None:
@@ -453,13 +470,13 @@ class Result:
         Returns
         -------
         pandas.DataFrame
-            A row for each input, and a column for each output.
+            One row a cell, with the columns of `to_csv`.
 
         Examples
         --------
         >>> import sbmlsign
-        >>> sbmlsign.analyze("models/binding.xml").to_frame().loc["total:A", "B"]
-        '-'
+        >>> sbmlsign.analyze("models/binding.xml").to_frame().shape[0]
+        12
         """
         from sbmlsign.report.frame import to_frame
 

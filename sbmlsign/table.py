@@ -4,11 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
-from sbmlsign.findings import Finding
+from sbmlsign.findings import ALERTS, Finding
 from sbmlsign.signs import Sign
 
 Holds = Literal["always", "stable"]
 Verdict = Literal["confirmed", "contradicted", "inconclusive"]
+#: The steady states at which a cell holds, in words.
+STATES = {
+    "always": "every positive, non-degenerate steady state",
+    "stable": "every stable, positive steady state",
+}
 
 
 class Cell(NamedTuple):
@@ -105,6 +110,19 @@ class Patterns:
 
 
 @dataclass(frozen=True)
+class Witness:
+    """A regular positive steady state of the model's own laws. It is numerical, and no proof.
+
+    ``state`` has the species and ``values`` the constants, where those differ from the model's.
+    ``stable`` is None if that was not asked.
+    """
+
+    state: Mapping[str, float]
+    values: Mapping[str, float]
+    stable: bool | None = None
+
+
+@dataclass(frozen=True)
 class SignTable:
     """``cells[i][j]`` is the response of ``outputs[j]`` to an increase of ``inputs[i]``."""
 
@@ -121,7 +139,19 @@ class SignTable:
     cells: tuple[tuple[Cell, ...], ...] = field(default=(), repr=False)
     validation: Validation | None = None
     patterns: Patterns | None = None
+    witness: Witness | None = field(default=None, repr=False)
+    #: The keywords of ``analyze`` that say which model this is, where they are not the default.
+    options: Mapping[str, Any] = field(default_factory=dict)
 
     def noting(self, *findings: Finding) -> "SignTable":
         """This table, with further findings."""
         return replace(self, findings=(*self.findings, *findings))
+
+    def warning(self, finding: Finding) -> "SignTable":
+        """This table, with a finding ahead of all others."""
+        return replace(self, findings=(finding, *self.findings))
+
+    @property
+    def alerts(self) -> list[Finding]:
+        """The warnings that the signs may be about another steady state, or none."""
+        return [each for each in self.findings if each.code in ALERTS]

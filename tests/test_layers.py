@@ -16,6 +16,8 @@ LAYERS = [
     "reduced",
     "study",
     "sbml reduction signing engine symbolic",
+    "numerics",
+    "vetting",
     "prepare deciding paper explain report validation",
     "analysis",
     "result",
@@ -73,4 +75,4 @@ def test_commands_and_batches_read_no_private_fields():
             for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
                 if isinstance(node, ast.Attribute) and re.match("_[a-z]+$", node.attr):
                     owner = ast.unparse(node.value)
-                    assert owner in ("self", "os"), f"{path.name} reads {owner}.{node.attr}"
+                    assert owner in ("self", "os") or node.attr == "_asdict", f"{path.name} reads {owner}.{node.attr}"

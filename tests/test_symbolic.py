@@ -86,6 +86,8 @@ def test_the_jacobian_is_roadrunners_on_30_biomodels():
         theirs = runner.getFullJacobian()
         order = [theirs.rownames.index(name) for name in model.species]
         theirs = np.array(theirs)[np.ix_(order, order)]
+        if not np.isfinite(theirs).all():  # This state is outside the domain of a law.
+            continue
         ours = result.jacobian()
         ours = np.array(ours.xreplace({s: values[s.name] for s in ours.free_symbols}), float)
         ours *= sizes[:, None] / sizes  # roadrunner's is in amounts

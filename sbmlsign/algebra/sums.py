@@ -1,9 +1,23 @@
 """Expressions as sums of products, and back."""
 
+from collections.abc import Callable
 from itertools import product
 from math import prod
 
-from sbmlsign.algebra.expr import Expr, add, coefficient, factors, mul
+from sbmlsign.algebra.expr import (
+    HALF,
+    ONE,
+    ZERO,
+    Expr,
+    add,
+    call,
+    coefficient,
+    factors,
+    is_integer,
+    mul,
+    power,
+)
+from sbmlsign.signs import LEANING, Sign
 
 _MOST_PIECES = 200
 
@@ -32,3 +46,53 @@ def gathered(parts: list[Expr]) -> Expr:
     if not common:
         return add(*parts)
     return mul(*common, add(*[mul(*[f for f in factors(p) if f not in common]) for p in parts]))
+
+
+class OneWay:
+    """Writes an expression as forward minus backward, where neither is ever negative.
+
+    ``sign`` gives the signs that are known. Unlike ``pieces``, this multiplies nothing out.
+
+    >>> from sbmlsign.algebra.prover import Prover
+    >>> from sbmlsign.algebra.expr import symbol
+    >>> from sbmlsign.algebra.text import parse
+    >>> parts = OneWay(Prover(dict.fromkeys("rXK", Sign.UP)).sign)
+    >>> parts(parse("r*X*(1 - X/K)", symbol))
+    (<Expr r*X>, <Expr r*X^2/K>)
+    """
+
+    def __init__(self, sign: Callable[[Expr], Sign]) -> None:
+        self._sign = sign
+        self._known: dict[Expr, tuple[Expr, Expr]] = {}
+
+    def __call__(self, expr: Expr) -> tuple[Expr, Expr]:
+        """The forward and the backward part."""
+        if expr not in self._known:
+            sign = self._sign(expr)
+            if sign is Sign.AMBIGUOUS:
+                self._known[expr] = self._split(expr)
+            else:
+                self._known[expr] = (expr, ZERO) if LEANING.get(sign, 1) > 0 else (ZERO, -expr)
+        return self._known[expr]
+
+    def _split(self, expr: Expr) -> tuple[Expr, Expr]:
+        op, args = expr.op, expr.args
+        if op == "+":
+            forward, backward = zip(*map(self, args), strict=True)
+            return add(*forward), add(*backward)
+        if op == "*":
+            signed = [arg for arg in args if self._sign(arg) is not Sign.AMBIGUOUS]
+            up, down = self(mul(*signed))
+            for more, less in (self(arg) for arg in args if arg not in signed):
+                up, down = add(mul(up, more), mul(down, less)), add(mul(up, less), mul(down, more))
+            return up, down
+        if op == "^" and is_integer(args[1]):  # an odd power
+            even, (up, down) = power(args[0], args[1] - ONE), self(args[0])
+            return mul(even, up), mul(even, down)
+        if op == "if":
+            (up, down), (other_up, other_down) = self(args[1]), self(args[2])
+            return call("if", args[0], up, other_up), call("if", args[0], down, other_down)
+        if op == "ln":
+            return call("ln", add(ONE, args[0])), call("ln", add(ONE, ONE / args[0]))
+        size = power(add(ONE, mul(expr, expr)), HALF)
+        return mul(HALF, add(size, expr)), mul(HALF, size - expr)

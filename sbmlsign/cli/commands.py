@@ -16,7 +16,7 @@ from sbmlsign.cli.options import question, simulation
 from sbmlsign.cli.progress import progress
 from sbmlsign.cli.streams import say
 from sbmlsign.errors import NotApplicableError, UsageError
-from sbmlsign.report import csv, figure, serial, terminal
+from sbmlsign.report import csv, figure, remarks, serial, terminal
 from sbmlsign.report.levers import levers as find_levers
 from sbmlsign.report.structure import print_structure, structure_dict
 from sbmlsign.request import make_request
@@ -179,6 +179,8 @@ def _conclude(table: SignTable, to: Destination) -> int:
     elif table.validation and table.validation.contradicted:
         found = table.validation.contradictions[:_MOST_CONTRADICTIONS_SAID]
         code, causes = status.CONTRADICTED, [f"contradicted: {c['message']}" for c in found]
+    if to.format != "table" or to.file:
+        causes = [*remarks.alerts(table), *causes]
     for cause in () if on_screen else causes:
         say(f"sbmlsign: {cause}")
     return code

@@ -153,6 +153,14 @@ def _verify(parser: ArgumentParser) -> None:
         type=values.filled,
         help="what explain --format json wrote, or - for standard input",
     )
+    parser.add_argument(
+        "--model",
+        metavar="MODEL",
+        type=values.filled,
+        help="also check that the system which the certificate states is this model's",
+    )
+    add_question(parser, perturb=False)
+    parser.set_defaults(perturb=[])
     add_output(parser, "table", "json")
 
 

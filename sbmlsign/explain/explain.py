@@ -16,6 +16,7 @@ from sbmlsign.explain.question import Question
 from sbmlsign.explain.routes import Influences
 from sbmlsign.explain.witness import find_doubt
 from sbmlsign.explain.words import Words
+from sbmlsign.findings import Finding
 from sbmlsign.linear.space import UnsettledError
 from sbmlsign.problem import Input
 from sbmlsign.signs import Sign
@@ -76,7 +77,7 @@ class Explainer:
         """A few lines from the graph alone, with no search."""
         case = self._pose(input_index, output_index)
         words, sign = case.words, case.cell.sign
-        lines = [text.claim(words, case.cell)]
+        lines = [text.claim(words, case.cell, bool(self._assumptions))]
         if sign is Sign.UNDECIDED:
             lines.append(_UNDECIDED)
         elif not case.reached:
@@ -107,7 +108,10 @@ class Explainer:
         except UnsettledError:
             lines = ["The search for a certificate ran out of work."]
         names = {each.id: each.name for each in self.table.outputs if each.label != each.id}
-        argument = [text.claim(case.words, case.cell), "", *lines, *case.words.legend(names)]
+        argument = [f"Warning: {each.message}" for each in self.table.alerts]
+        argument += [text.claim(case.words, case.cell, bool(self._assumptions)), "", *lines]
+        argument += case.words.legend(names)
+        argument += [f"Assumed: {each.message}" for each in self._assumptions if case.cell.holds]
         certificate = {
             "certificate": 1,
             "model": self.table.model,
@@ -116,12 +120,35 @@ class Explainer:
             "sign": case.cell.sign.value,
             "holds": case.cell.holds,
             "argument": argument,
-            "assumptions": [f.message for f in self.table.findings if f.severity == "assumption"],
-            "system": case.poser.state(case.question, self._rate_laws),
+            **self._small_print(),
+            "options": dict(self.table.options),
+            "system": self._system(case, case.question),
             "proof": [],
             **fields,
         }
         return Explanation(certificate | {"digest": digest(certificate)})
+
+    def statement(self, input_index: int, output_index: int) -> dict[str, Any]:
+        """What any certificate of this cell must state. The cell need not have been decided."""
+        case = self._pose(input_index, output_index)
+        systems = [self._system(case, case.question)]
+        return {"model": self.table.model, "systems": systems, **self._small_print()}
+
+    @cached_property
+    def _assumptions(self) -> list[Finding]:
+        return [each for each in self.table.findings if each.severity == "assumption"]
+
+    def _small_print(self) -> dict[str, Any]:
+        return {
+            "assumptions": [each.message for each in self._assumptions],
+            "assumed": [[each.code, each.subject] for each in self._assumptions],
+            "warnings": [each.message for each in self.table.alerts],
+        }
+
+    def _system(self, case: _Case, question: Question) -> dict[str, Any]:
+        system = case.poser.state(question, self._rate_laws)
+        system["output"]["id"] = case.words.output
+        return {"input": case.words.source, **system}
 
     def _proof(self, case: _Case) -> tuple[list[str], dict[str, Any]]:
         question, words, sign = case.question, case.words, case.cell.sign
@@ -141,7 +168,7 @@ class Explainer:
         if doubt is None and case.question.constraints:
             free = replace(case.question, constraints={})
             doubt = find_doubt(free)
-            fields["system"] = case.poser.state(free, self._rate_laws)
+            fields["system"] = self._system(case, free)
             notes = ["The witnesses leave out the constraints: no pair was found that obeys them."]
         if doubt is None:
             return ["No witnesses were found, so this cell may in fact have one sign."], {}
@@ -152,7 +179,7 @@ class Explainer:
         return [*lines, *notes], fields
 
     def _pose(self, input_index: int, output_index: int) -> _Case:
-        if not self.study.problems or not self.table.cells:
+        if not self.study.problems:
             raise NotApplicableError(self.table.reason or "no cell has been decided")
         problem, o = self.study.signed.locate(output_index)
         first = problem is self.study.problems[0]
@@ -162,4 +189,6 @@ class Explainer:
         source = poser.problem.inputs[input_index]
         question, item = poser.question(source, o), self.table.inputs[input_index]
         words = Words(question, item.id, self.table.outputs[output_index].id, item.kind == "total")
-        return _Case(self.table.cells[input_index][output_index], source, poser, question, words)
+        cells = self.table.cells
+        cell = cells[input_index][output_index] if cells else Cell(Sign.UNDECIDED)
+        return _Case(cell, source, poser, question, words)

@@ -12,7 +12,7 @@ from sbmlsign.explain.witness import Doubt
 from sbmlsign.explain.words import MOVES, Words, number
 from sbmlsign.findings import listing
 from sbmlsign.signs import LEANING, Sign, covering
-from sbmlsign.table import Cell
+from sbmlsign.table import STATES, Cell
 
 _MOST_FACTS = 40
 _MOST_DEDUCTIONS = 70
@@ -26,12 +26,12 @@ _SOURCES = {
 }
 
 
-def claim(words: Words, cell: Cell) -> str:
+def claim(words: Words, cell: Cell, assumes: bool = False) -> str:
+    """The claim in one sentence, which with ``assumes`` points to the assumptions."""
     if cell.sign is Sign.UNDECIDED:
         return f"The response of {words.output} to {words.source} is undecided."
-    where = {"always": ", at every steady state", "stable": ", at every stable steady state"}
     text = f"When {words.source} rises, {words.output} {MOVES[cell.sign]}"
-    return text + (where[cell.holds] if cell.holds else "") + "."
+    return text + (f", at {STATES[cell.holds]}{' as assumed' * assumes}." if cell.holds else ".")
 
 
 def no_path(words: Words, question: Question) -> str:

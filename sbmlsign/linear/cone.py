@@ -1,6 +1,6 @@
 """The cone of steady fluxes: Γv = 0, with each one-way rate running its own way."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 from sbmlsign.linear.space import Space, UnsettledError, refutes
@@ -44,14 +44,6 @@ class Cone:
                     blocked[k] = {self._names[i]: x for i, x in sorted(row.multipliers.items())}
                 signs[k] = Sign.ZERO
         return dict(sorted(blocked.items()))
-
-    def can_rest(self, rates: Container[int]) -> bool:
-        """Whether these rates can all be zero at once."""
-        signs = [Sign.ZERO if k in rates else own for k, own in enumerate(self._signs)]
-        try:
-            return self._space.refute(signs) is None
-        except UnsettledError:
-            return True
 
     def direction(self, k: int) -> Sign:
         """The sign of a rate at steady states."""

@@ -1,15 +1,9 @@
 """Findings on a model's reactions and on its reduction. Each names its reaction or species."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 
-from sbmlsign.algebra.evaluate import value_at
-from sbmlsign.algebra.expr import Number, add, mul, number, symbol
 from sbmlsign.findings import Finding, listing
-from sbmlsign.linear.space import Space, UnsettledError
-from sbmlsign.linear.vectors import primitive
-from sbmlsign.network import Reaction, initial_id
-from sbmlsign.reduced import Total
+from sbmlsign.network import Reaction
 from sbmlsign.reduction.course import Course
 from sbmlsign.reduction.survivors import ReducedNetwork
 from sbmlsign.signs import Sign
@@ -74,25 +68,3 @@ def reduction_findings(reduced: ReducedNetwork) -> Iterator[Finding]:
     for name in reduced.aside:
         message = f"{name} is set aside: it may pile up, and no rate analysed depends on it"
         yield Finding("set-aside", name, message, "assumption")
-
-
-def amount_findings(reduced: ReducedNetwork, totals: Sequence[Total]) -> Iterator[Finding]:
-    """Whether the model's own totals leave all kept species positive once the others are gone."""
-    kept, values = reduced.kept, reduced.course.signer.knowledge.values
-    sizes = {each.id: each.size for each in reduced.course.network.species}
-    place, rows = {name: j for j, name in enumerate(kept)}, []
-    for each in totals if reduced.dying else ():
-        amounts = [mul(number(x), sizes[n], symbol(initial_id(n))) for n, x in each.initial.items()]
-        if amounts and (total := value_at(add(*amounts), values)) is not None:
-            row: dict[int, Number] = {place[name]: x for name, x in each.coefficients.items()}
-            rows.append(primitive(row | {len(kept): -total}))
-    positive = map(reduced.course.signer.prover.positive, kept)
-    signs = [Sign.UP if each else Sign.AMBIGUOUS for each in positive] + [Sign.UP]
-    with suppress(UnsettledError, OverflowError):
-        if proof := Space(rows, len(signs)).refute(signs):
-            names = [kept[j] for j in sorted(proof.coefficients) if j < len(kept)]
-            message = (
-                f"with the model's own amounts {listing(names)} would run out too, or first; "
-                "the claims are for amounts that leave some"
-            )
-            yield Finding("empty-total", ", ".join(names), message, "warning")

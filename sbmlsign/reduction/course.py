@@ -4,11 +4,14 @@ from collections.abc import Iterable, Mapping
 
 from sbmlsign.algebra.expr import (
     INFINITY,
+    ONE,
     TIME,
     ZERO,
     Expr,
+    Number,
     UndefinedError,
     substitute,
+    symbol,
     walk,
 )
 from sbmlsign.algebra.functions import undelayed
@@ -17,6 +20,7 @@ from sbmlsign.errors import NotApplicableError, no_steady_state
 from sbmlsign.findings import Finding, listing
 from sbmlsign.knowledge import Knowledge, Signer
 from sbmlsign.network import Network, Species, initial_id
+from sbmlsign.reduced import Run
 from sbmlsign.reduction.constants import ConstantFolder
 from sbmlsign.reduction.events import running, schedule, switching_times
 from sbmlsign.reduction.orthant import empty_siphon, staying_positive
@@ -37,7 +41,8 @@ class Course:
         self.network, self.signer = network, signer
         self.schedule = plan = schedule(network, signer)
         self.findings = list(plan.findings)
-        self.settled_after = plan.end
+        self._switches: set[Number] = set()
+        self._timing = set(plan.timing)
         self.states = [each.id for each in network.species]
         self.kicked = [name for name in self.states if name in plan.causes]
         self._running = {name: running(name) for name in plan.final}
@@ -76,6 +81,27 @@ class Course:
         self.final = with_laws(self.run, self._final_law)
         self._note_time()
 
+    def as_run(self) -> Run:
+        """The equations of the whole run, for whatever follows it in numbers."""
+        species = [each for each in self.network.species if each.id not in self.never_made]
+        first = {each.id: symbol(initial_id(each.id)) for each in species}
+        first |= {variable.value: symbol(name) for name, variable in self._running.items()}
+        names = {name: variable.value for name, variable in self._running.items()}
+        return Run(
+            first,
+            dict.fromkeys(first, ONE) | {each.id: each.size for each in species},
+            frozenset(filter(self.signer.prover.positive, self.states)),
+            tuple(self.run),
+            tuple(
+                (moment, {names.get(n, n): self.while_running(e, n) for n, e in formulas.items()})
+                for moment, formulas in self.schedule.jumps
+            ),
+            tuple(sorted(self._switches)),
+            frozenset(self._timing - {TIME.value}),
+            self.network.constants,
+            ordinary=not self.delayed and not any(term.algebraic for term in self.run),
+        )
+
     def while_running(self, expr: Expr, subject: str) -> Expr:
         folded = self.constants.fold(substitute(expr, self._running), subject)
         return self._unmade(folded, subject)
@@ -101,13 +127,13 @@ class Course:
 
     def _sign_switched(self) -> None:
         signer, signs = self.signer, {}
-        for name, symbol in self._running.items():
+        for name, variable in self._running.items():
             first = signer.knowledge.values[name]
             sign = Sign.UP if first is None else covering(first)
             for formula in self.schedule.assigned[name]:
                 value = self.constants.fold(substitute(formula, self._running), name)
                 sign = EITHER[sign, signer.prover.sign(value)]
-            signs[symbol.value] = sign if sign is not Sign.ZERO else Sign.NOT_DOWN
+            signs[variable.value] = sign if sign is not Sign.ZERO else Sign.NOT_DOWN
         self._learn(signs)
 
     def _learn(self, signs: Mapping[str, Sign]) -> None:
@@ -154,7 +180,8 @@ class Course:
         for node in walk(*[term.law for term in timed]):
             if node.op in ("gt", "eq"):
                 times = switching_times(node, self.signer) or ()
-                self.settled_after = max([self.settled_after, *times])
+                self._switches.update(times)
+                self._timing |= node.symbols if times else set()
         if names := list(dict.fromkeys(name for term in timed for name in term.reactions)):
             message = f"taken at their limits for large time: the rates of {listing(names)}"
             self.findings.append(Finding("late-time", ", ".join(names), message, "assumption"))

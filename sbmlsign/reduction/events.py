@@ -1,5 +1,6 @@
 """Events that time alone triggers: they fire finitely often and leave other values behind."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import groupby, pairwise
@@ -31,6 +32,8 @@ class Schedule:
     assigned: dict[str, list[Expr]] = field(default_factory=dict)
     cleared: dict[str, Number] = field(default_factory=dict)
     end: Number = 0
+    jumps: list[tuple[Number, Mapping[str, Expr]]] = field(default_factory=list)
+    timing: set[str] = field(default_factory=set)
     findings: list[Finding] = field(default_factory=list)
 
 
@@ -51,6 +54,8 @@ def schedule(network: Network, signer: Signer) -> Schedule:
         written: dict[str, Expr | None] = {}
         for event in events:
             timing = event.trigger.symbols | event.delay.symbols
+            plan.timing |= timing
+            plan.jumps.append((moment, event.assignments))
             # The order of simultaneous events, and the moment of reading, are left open.
             doubtful = unknown | {TIME.value} | (together if len(events) > 1 else set())
             doubtful |= changing if event.delay is not ZERO else set()

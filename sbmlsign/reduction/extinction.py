@@ -4,10 +4,13 @@ Species that no rate depends on are set aside. A one-way rate that no steady flu
 stop, which takes a species at zero: that species is absent, the laws are simplified, and so on.
 """
 
+from collections.abc import Container, Sequence
+
 from sbmlsign.algebra.expr import ZERO, Expr
 from sbmlsign.algebra.sums import pieces
 from sbmlsign.errors import NotApplicableError, no_steady_state
 from sbmlsign.findings import listing
+from sbmlsign.reduction.amounts import OwnAmounts
 from sbmlsign.reduction.audit import audit
 from sbmlsign.reduction.course import Course
 from sbmlsign.reduction.draining import can_drain
@@ -18,16 +21,29 @@ from sbmlsign.terms import NetRate
 _MOST_TRIALS = 60
 
 
-def _choice(rate: NetRate, options: list[str]) -> NotApplicableError:
-    return no_steady_state(
-        f"{listing(rate.reactions)} must stop, which takes one of {listing(options)} at "
-        "zero; the initial amounts decide which. Add --absent for it"
-    )
+class OpenChoiceError(NotApplicableError):
+    """One of several species must die out. Following the ``run`` of ``species`` may tell which."""
+
+    def __init__(self, rate: NetRate, options: list[str], reduced: ReducedNetwork) -> None:
+        super().__init__(
+            f"{listing(rate.reactions)} must stop, which takes one of {listing(options)} at zero, "
+            "and the model's own values do not show which. Name it, as in --absent " + options[0],
+            "no-steady-state",
+        )
+        self.run, self.species = reduced.course.as_run(), (*reduced.kept, *reduced.dying)
 
 
 def _unstoppable(
     rate: NetRate, rising: dict[str, int], reduced: ReducedNetwork
 ) -> NotApplicableError:
+    if made := [
+        name for name in rate.stoichiometry if name in reduced.dying and rising.get(name, 0) > 0
+    ]:
+        return no_steady_state(
+            f"{listing(made)} cannot rest at zero, since {listing(rate.reactions)} goes on making "
+            "it; it can only tend to zero while another species piles up. Add a reaction that "
+            "removes that species, or make it a boundary species"
+        )
     grow, fall = ([n for n, x in rising.items() if x * turn > 0] for turn in (1, -1))
     fates = [f"{listing(grow)} must pile up"] * bool(grow)
     fates += [f"{listing(fall)} cannot stay positive"] * bool(fall)
@@ -39,10 +55,21 @@ def _unstoppable(
     )
 
 
-def reduce_network(course: Course, absent: list[str]) -> ReducedNetwork:
-    """Raises NotApplicableError if no steady state is left, or the user has to choose one."""
+def reduce_network(
+    course: Course, absent: Sequence[str], extinct: Sequence[str], own_zeros: Container[str]
+) -> ReducedNetwork:
+    """What is left once the species that must die out, and those named, are at zero.
+
+    The user names the ``absent`` ones. The ``extinct`` ones and ``own_zeros`` are those that the
+    model's own values take to zero; the latter count only where one of several must.
+    Raises NotApplicableError if no steady state is left.
+    """
+    chosen = {name: "you named it" for name in absent if name not in course.never_made}
+    why = "the species cannot all coexist, and at the model's own values it dies out"
     try:
-        return _reduce(course, absent)
+        return _reduce(course, dict.fromkeys(extinct, why) | chosen, own_zeros)
+    except OpenChoiceError:
+        raise
     except NotApplicableError as error:
         if not absent:
             raise
@@ -53,11 +80,11 @@ def reduce_network(course: Course, absent: list[str]) -> ReducedNetwork:
         ) from None
 
 
-def _reduce(course: Course, absent: list[str]) -> ReducedNetwork:
-    chosen = {name: "you named it" for name in absent if name not in course.never_made}
-    reducer = _Reducer(course)
+def _reduce(course: Course, chosen: dict[str, str], own_zeros: Container[str]) -> ReducedNetwork:
+    reducer = _Reducer(course, own_zeros)
     reducer.require_mortal(chosen, {})
-    chosen |= dict.fromkeys(course.washed_out(), "an event sets it to zero, and it cannot be made")
+    washed = dict.fromkeys(course.washed_out(), "an event sets it to zero, and it cannot be made")
+    chosen = chosen | washed
     start = ReducedNetwork(course, {}, course.final)
     reduced = reducer.settle(start.without(chosen) if chosen else start, choose=True)
     audit(reduced)
@@ -65,8 +92,9 @@ def _reduce(course: Course, absent: list[str]) -> ReducedNetwork:
 
 
 class _Reducer:
-    def __init__(self, course: Course) -> None:
-        self._course = course
+    def __init__(self, course: Course, own_zeros: Container[str]) -> None:
+        self._course, self._own_zeros = course, own_zeros
+        self._amounts = OwnAmounts(course)
         self._trials = _MOST_TRIALS
         self._drains: dict[frozenset[str], bool] = {}
 
@@ -127,29 +155,42 @@ class _Reducer:
     def _choose(
         self, reduced: ReducedNetwork, choices: list[tuple[NetRate, list[str]]]
     ) -> dict[str, str]:
-        """The species that die out whichever way some choice goes."""
-        signer = self._course.signer
+        """The species that die out whichever way some choice goes; else as own values say."""
         outcomes: dict[str, ReducedNetwork | NotApplicableError] = {}
-        first = None
+        still_open = []
         for rate, options in choices:
             why = f"{listing(rate.reactions)} must stop, and the model can settle no other way"
             for name in options:
-                if name not in outcomes and self._trials > 0 and not signer.overdue():
+                if name not in outcomes and self._trials > 0 and not self._course.signer.overdue():
                     self._trials -= 1
                     try:
+                        self.require_mortal({name: why}, reduced.dying)
                         outcomes[name] = self.settle(reduced.without({name: why}), choose=False)
                     except NotApplicableError as error:
                         outcomes[name] = error
             # A law with no value at zero rules nothing out: the species may still tend to zero.
-            open_ways = [n for n in options if not _impossible(outcomes.get(n))]
-            if not open_ways:
+            ways = {
+                name: getattr(outcomes.get(name), "dying", reduced.dying | {name: why})
+                for name in options
+                if not _impossible(outcomes.get(name))
+            }
+            if not ways:
                 raise outcomes[options[0]]  # type: ignore[misc]
-            dead = [getattr(outcomes.get(name), "dying", {name: why}) for name in open_ways]
-            common = [n for n in dead[0] if n not in reduced.dying and all(n in d for d in dead)]
-            if common:
-                return {name: dead[0][name] for name in common}
-            first = first or _choice(rate, open_ways)
-        raise first or no_steady_state("the rates cannot balance")
+            first, *others = ways.values()
+            if common := [
+                n for n in first if n not in reduced.dying and all(n in d for d in others)
+            ]:
+                return {name: first[name] for name in common}
+            still_open.append((rate, ways))
+        for rate, ways in still_open:
+            stop = f"{listing(rate.reactions)} must stop, and"
+            affordable = [name for name, dying in ways.items() if self._amounts.can_run_out(dying)]
+            if len(affordable) == 1:
+                return {affordable[0]: f"{stop} by the model's own totals it runs out first"}
+            if seen := [name for name in ways if name in self._own_zeros]:
+                return dict.fromkeys(seen, f"{stop} at the model's own values it runs out")
+        rate, ways = still_open[0]
+        raise OpenChoiceError(rate, list(ways), reduced)
 
     def _can_die(self, names: set[str]) -> bool:
         key = frozenset(names.difference(self._course.kicked))

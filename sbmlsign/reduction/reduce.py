@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from sbmlsign.algebra.expr import ZERO, Expr, scaled
@@ -12,6 +13,7 @@ from sbmlsign.names import resolve
 from sbmlsign.network import Network
 from sbmlsign.reduced import Constants, ReducedModel, Total
 from sbmlsign.reduction import checks
+from sbmlsign.reduction.amounts import OwnAmounts
 from sbmlsign.reduction.course import Course
 from sbmlsign.reduction.extinction import reduce_network
 from sbmlsign.reduction.hidden import stoichiometric_constants
@@ -21,6 +23,19 @@ from sbmlsign.reduction.survivors import ReducedNetwork
 from sbmlsign.reduction.totals import total_findings, totals_of
 from sbmlsign.request import Request
 from sbmlsign.table import Item
+
+
+@dataclass(frozen=True)
+class Premises:
+    """What earlier rounds have found out about a model.
+
+    The ``numeric`` constants are put in as numbers. The ``extinct`` species lose against others at
+    the model's own values. ``own_zeros`` are all that end at zero there, which settles a choice.
+    """
+
+    numeric: frozenset[str] = frozenset()
+    extinct: tuple[str, ...] = ()
+    own_zeros: frozenset[str] = frozenset()
 
 
 class Reduction(NamedTuple):
@@ -43,7 +58,7 @@ class _Draft(NamedTuple):
 def reduce_model(
     network: Network,
     request: Request,
-    numeric: frozenset[str] = frozenset(),
+    premises: Premises,
     deadline: float | None = None,
 ) -> Reduction:
     """Reduce a network, with numbers for the constants that would hide a conservation law.
@@ -54,8 +69,9 @@ def reduce_model(
     if not network.species:
         raise NotApplicableError("the model has no species or variable that changes in time")
     recast = with_memories(with_clocks_as_time(network))
+    numeric = premises.numeric
     while True:
-        draft = _draft(network, Course(recast, sorted(numeric), deadline), request)
+        draft = _draft(network, Course(recast, sorted(numeric), deadline), request, premises)
         general, own = stoichiometric_constants(draft.reduced, len(draft.totals))
         if general <= numeric:
             break
@@ -69,15 +85,17 @@ def reduce_model(
         return Reduction(_frozen(draft, request), numeric, frozenset(own - numeric))
 
 
-def _draft(network: Network, course: Course, request: Request) -> _Draft:
+def _draft(network: Network, course: Course, request: Request, premises: Premises) -> _Draft:
     species = [Item(each.id, "species", network.names.get(each.id, "")) for each in network.species]
     absent = [species[resolve(text, species, "species")].id for text in request.absent]
     findings = (*course.findings, *checks.reaction_findings(course))
     with _noting(findings):
-        reduced = reduce_network(course, absent)
+        reduced = reduce_network(course, absent, premises.extinct, premises.own_zeros)
         totals = totals_of(reduced)
     findings += (*checks.reduction_findings(reduced), *total_findings(totals))
-    return _Draft(reduced, totals, (*findings, *checks.amount_findings(reduced, totals)))
+    if reduced.dying:
+        findings += tuple(OwnAmounts(course).findings(totals, reduced.kept))
+    return _Draft(reduced, totals, findings)
 
 
 @contextmanager
@@ -94,9 +112,10 @@ def _frozen(draft: _Draft, request: Request) -> ReducedModel:
     # These may still assume, or freeze a constant, so they come before the account of that.
     readouts = Readouts(reduced, request)
     rate_laws, moved_by = _rate_laws(reduced), course.constants.moved_by()
-    directionality = tuple(reduced.directionality)
+    directionality, run = tuple(reduced.directionality), course.as_run()
     return ReducedModel(
         network=course.network,
+        run=run,
         species=tuple(reduced.kept),
         never_made=tuple(course.never_made),
         dying=tuple(reduced.dying),
@@ -119,8 +138,6 @@ def _frozen(draft: _Draft, request: Request) -> ReducedModel:
         observed=readouts.observed,
         findings=(*draft.findings, *readouts.findings),
         own_values=course.signer.own_values,
-        settled_after=course.settled_after,
-        jacobian_decides_stability=not course.delayed and not any(t.algebraic for t in course.run),
     )
 
 

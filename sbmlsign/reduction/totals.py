@@ -36,6 +36,10 @@ def totals_of(reduced: ReducedNetwork) -> tuple[Total, ...]:
     vectors = columns(reduced.rates if unchanged else net_rates(course.run, place))
     vectors += [{place[name]: 1} for name in course.kicked if name in place]
     whole = conservation_laws(vectors, len(names))
+    for index, law in enumerate(whole):
+        # What is left of a difference may be its negative half, which is no total to a reader.
+        if all(x < 0 for j, x in law.items() if j < len(kept)):
+            whole[index] = {j: -x for j, x in law.items()}
     fixed = [{j: x for j, x in law.items() if j < len(kept)} for law in whole]
     if reduced.dying and len(independent(fixed)) < len(fixed):
         raise no_steady_state(

@@ -19,7 +19,7 @@ from sbmlsign.report.names import counted, plain, title
 from sbmlsign.table import SignTable
 
 _FONT, _MARGIN, _LINE = 8.0, 8.0, 12.0
-_INK, _QUIET, _RULE = "#1d2329", "#59616b", "#c9cdd2"
+_INK, _QUIET, _RULE, _ALARM = "#1d2329", "#59616b", "#c9cdd2", "#b3261e"
 #: The longest side of a matrix, and the smallest cell in which a symbol can be read.
 _LONGEST, _LEGIBLE = 3600.0, 6.0
 _INDEX = {cell: position for position, cell in enumerate(legend.LOOKS)}
@@ -42,7 +42,9 @@ def draw(table: SignTable, shown: Matrix) -> Any:
     whole = max(left + width + 12 + key_width, 330.0) + _MARGIN
     heading = _wrap(title(table), whole, 11.5)
     notes = [part for text in _notes(table, shown) for part in _wrap(text, whole, 7)]
-    top = _MARGIN + 13 * len(heading) + 12 + _LINE + (widest if turned else size)
+    alerts = [part for text in remarks.alerts(table) for part in _wrap(text, whole, 9)]
+    above = _MARGIN + 13 * len(heading) + 11 * len(alerts)
+    top = above + 12 + _LINE + (widest if turned else size)
     body = max(height, 17 * len(entries))
     tall = top + body + 10 + 9.5 * len(notes) + _MARGIN
 
@@ -60,8 +62,11 @@ def draw(table: SignTable, shown: Matrix) -> Any:
     sheet.set_axis_off()
     for n, text in enumerate(heading):
         sheet.text(_MARGIN, _MARGIN + 9 + 13 * n, text, size=10, weight="bold", color=_INK)
+    for n, text in enumerate(alerts):
+        y = _MARGIN + 9 + 13 * len(heading) + 11 * n
+        sheet.text(_MARGIN, y, text, size=_FONT, weight="bold", color=_ALARM)
     quiet: dict[str, Any] = {"size": _FONT, "color": _QUIET}
-    sheet.text(left, _MARGIN + 13 * len(heading) + 12, shown.column_title, **quiet)
+    sheet.text(left, above + 12, shown.column_title, **quiet)
     sheet.text(_MARGIN, top, shown.row_title, rotation=90, va="top", **quiet)
     _key(sheet, entries, left + width + 14, top)
     for n, text in enumerate(notes):

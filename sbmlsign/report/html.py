@@ -97,6 +97,7 @@ def _context(
     verdicts = {found.verdict for found in shown.measured.values()}
     context: dict[str, Any] = {
         "title": title(table),
+        "alerts": remarks.alerts(table),
         "refusal": line(legend.refusal(table)) if table.status != "analysed" else None,
         "matrix": shown,
         "rows": list(_rows(shown, row_labels[:height], width, tips)),

@@ -29,6 +29,8 @@ PIECES: dict[Cell, Piece] = {
 def opening(screen: Screen, table: SignTable) -> bool:
     """Name the model, and say why if it was not analysed to the end. True if there is more."""
     screen.prose(title(table), "bold")
+    for alert in remarks.alerts(table):
+        screen.prose(alert, "bold yellow")
     if table.status != "analysed":
         screen.prose(legend.refusal(table))
     return table.status == "analysed" or bool(table.cells)

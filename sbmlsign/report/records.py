@@ -14,13 +14,16 @@ _PATTERN = ("pattern", "complete")
 
 
 def columns(table: SignTable) -> tuple[str, ...]:
-    return _CELL + (_PATTERN if table.patterns else _MEASURED if table.validation else ())
+    """The names of the columns. Those that a table has no use for are left out."""
+    further = _PATTERN if table.patterns else _MEASURED if table.validation else ()
+    return _CELL + further + ("warning",) * bool(table.alerts)
 
 
 def rows(table: SignTable, text: Callable[[str], str] = str) -> Iterator[tuple[Any, ...]]:
     """The rows, with None for what is missing. All that a model can write goes through ``text``."""
     shown = matrix(table)
     assumed = text(" ".join(remarks.assumed(table)))
+    alerts = [text(" ".join(remarks.alerts(table)))] * bool(table.alerts)
     names = [labels(items, 1000, shorthand=False) for items in (shown.rows, shown.columns)]
     sources = [(text(i.id), text(name)) for i, name in zip(shown.rows, names[0], strict=True)]
     targets = [(text(o.id), text(name)) for o, name in zip(shown.columns, names[1], strict=True)]
@@ -34,6 +37,7 @@ def rows(table: SignTable, text: Callable[[str], str] = str) -> Iterator[tuple[A
                 holds, rest = None, (i + 1, patterns.complete)
             elif table.validation:
                 rest = _measured(shown, i, j, text)
+            rest += tuple(alerts)
             yield source, target, str(sign), holds, source_name, target_name, assumed, *rest
 
 

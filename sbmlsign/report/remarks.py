@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from sbmlsign.findings import Finding, Severity
+from sbmlsign.findings import ALERTS, Finding, Severity
 from sbmlsign.report.names import glossed, joined, line, plain, sbml_names
 from sbmlsign.table import SignTable
 
@@ -30,7 +30,7 @@ def sections(table: SignTable) -> Iterator[tuple[Severity, list[Group]]]:
     for severity in HEADINGS:
         by_code: dict[str, list[Finding]] = {}
         for finding in dict.fromkeys(table.findings):
-            if finding.severity == severity:
+            if finding.severity == severity and finding.code not in ALERTS:
                 by_code.setdefault(finding.code, []).append(finding)
         groups = [
             Group(plain(code), _messages(found, names, table.model))
@@ -38,6 +38,12 @@ def sections(table: SignTable) -> Iterator[tuple[Severity, list[Group]]]:
         ]
         if groups:
             yield severity, groups
+
+
+def alerts(table: SignTable) -> list[str]:
+    """The warnings that stand at the top, as sentences."""
+    names = sbml_names(table)
+    return [f"Warning ({f.code}): {line(glossed(f.message, names))}." for f in table.alerts]
 
 
 def assumed(table: SignTable) -> list[str]:

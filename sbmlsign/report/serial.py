@@ -21,6 +21,7 @@ from sbmlsign.table import (
     SignTable,
     Validation,
     Verdict,
+    Witness,
 )
 
 #: Raised only by a change that an older reader would misread; new fields are no such change.
@@ -113,6 +114,10 @@ def _head(table: SignTable) -> dict[str, Any]:
         "inputs": [vars(item) for item in table.inputs],
         "outputs": [vars(item) for item in table.outputs],
     }
+    if table.options:
+        head["options"] = table.options
+    if table.witness:
+        head["witness"] = vars(table.witness)
     if validation := table.validation:
         head["validation"] = {verdict: validation.count(verdict) for verdict in get_args(Verdict)}
         head["validation"] |= {k: v for k, v in vars(validation).items() if k != "cells"}
@@ -221,6 +226,8 @@ def _table(data: Mapping[str, Any]) -> SignTable:
         cells=_cells(signs, inputs, outputs),
         validation=_validation(data, signs) if "validation" in data else None,
         patterns=_patterns(data) if "patterns" in data else None,
+        witness=_witness(_get(data, "witness", dict)) if "witness" in data else None,
+        options=_get(data, "options", dict | None) or {},
     )
 
 
@@ -231,6 +238,11 @@ def _items(data: Mapping[str, Any], key: str) -> tuple[Item, ...]:
         )
         for e in _each(data, key, dict)
     )
+
+
+def _witness(entry: Mapping[str, Any]) -> Witness:
+    state, values = (_get(entry, key, dict) for key in ("state", "values"))
+    return Witness(state, values, _get(entry, "stable", bool | None))
 
 
 def _moiety(entry: Mapping[str, Any]) -> Moiety:

@@ -38,7 +38,7 @@ def sign_model(
         inputs.effects(merged.constants, outputs.direct, outputs.constrained),
         tuple(outputs.outputs),
         tuple(outputs.constraints),
-        model.jacobian_decides_stability,
+        model.run.ordinary,
     )
     problems, columns, rate_laws = [problem], outputs.items, merged.rate_laws
     if fluxes:

@@ -15,7 +15,7 @@ from sbmlsign.validation.system import System
 
 #: The integrator's relative tolerance, and what to fall back on when it fails.
 TOLERANCES = (1e-10, 1e-7)
-_LAST_TIME = 1e13
+_VERY_LONG, _LAST_TIME = 1e9, 1e13
 _POINTS = 24
 #: Simulation must come this close, relatively, before Newton's method takes over.
 _NEAR = 1e-5
@@ -44,7 +44,7 @@ def settle(
     like: Steady | None = None,
 ) -> Steady:
     """Simulate from these initial values, plus ``nudge``. ``like`` is a similar run."""
-    simulator = system.simulator
+    simulator, last = system.simulator, None
     for tolerance in (like.tolerance,) if like else TOLERANCES:
         start = simulator.start(values)
         if nudge is not None:
@@ -53,9 +53,13 @@ def settle(
         try:
             return _Approach(system, start, tolerance).run(like)
         except Inconclusive as failure:
+            # What made the careful solver fail can make a careless one swing about at random.
+            if last and failure.outcome in ("oscillation", "unsettled"):
+                break
             if failure.outcome != "solver-failure":
                 raise
             last = failure
+    assert last
     raise last
 
 
@@ -101,9 +105,12 @@ class _Approach:
                 raise self._oscillation(self.swings[-1]) from error
             message = f"the solver failed after time {time:.3g}: {complaint(error)}"
             failure = Inconclusive("solver-failure", message)
-            if time and not like and not self._growth(1e5):
+            # Growth explains a failure only if it is explosive, or has gone on for very long.
+            speed, legs = 1.02 if time > _VERY_LONG else 20, len(self.ends)
+            if time and not like and not self._growth(1e5, speed):
                 self.ends += simulator.retrace(time, self.ends[-1])
-            raise self._growth(1e5) or self.obstacle or failure from error
+                speed = 1.02 if len(self.ends) > legs + 2 else speed
+            raise self._growth(1e5, speed) or self.obstacle or failure from error
         raise self._growth(1) or self.obstacle or _unsettled(time)
 
     def _check_swings(self, path: Vector) -> None:
@@ -122,11 +129,12 @@ class _Approach:
         names = self.system.names(self.system.live, swinging)
         return Inconclusive("oscillation", f"the model oscillates ({names})")
 
-    def _growth(self, factor: float) -> Inconclusive | None:
+    def _growth(self, factor: float, speed: float = 1.02) -> Inconclusive | None:
         watched = self.system.live + self.system.absent
         sizes = np.abs(np.array(self.ends[-4:]))[:, watched]
         growing = (sizes[1:] >= 1.02 * sizes[:-1]).all(axis=0)
-        growing &= sizes[-1] > factor * np.abs(self.start).max()
+        growing &= sizes[-1] >= speed * sizes[-2]
+        growing &= sizes[-1] > factor * (np.abs(self.start).max() or 1)
         if not growing.any():
             return None
         return Inconclusive(

@@ -66,8 +66,10 @@ class Ledger:
         for output, cell, found in zip(table.outputs, table.cells[row], estimates, strict=True):
             key = table.inputs[row].id, output.id
             verdict, cause = judge(cell, found, stable)
+            # A number from an unstable state would stand beside a claim that is not about it.
+            shown = found if stable or cell.holds != "stable" else Estimate()
             known = self._cells.get(key) or Measurement(
-                None, found.sensitivity, found.error, cause=cause
+                None, shown.sensitivity, shown.error, cause=cause
             )
             if _WEIGHT[verdict] > _WEIGHT[known.verdict]:
                 known = replace(known, verdict=verdict, cause=cause)

@@ -160,7 +160,7 @@ def test_a_refusal_of_the_sieve_is_a_result_too(run, kinase, monkeypatch):
     def refuse(*_, **__):
         raise sbmlsign.errors.NotApplicableError("too large")
 
-    monkeypatch.setattr(Result, "patterns", refuse)
+    monkeypatch.setattr("sbmlsign.analysis.Analysis.patterns", refuse)
     done = run("patterns", kinase, "--perturb", "total:E", "--method", "sieve", "--format", "json")
     assert (done.status, done.json["status"], done.json["reason"]) == (
         3,

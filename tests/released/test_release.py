@@ -74,7 +74,7 @@ def test_a_stored_result_opens_whole(name):
     stored.pop("batch", None)
     result = sbmlsign.load(HERE / name)
     assert contains(result.to_dict(), stored)
-    assert result.model in result.to_html() and "Increase of" in str(result)
+    assert "total:" in result.to_html() and "Increase of" in str(result)
 
 
 @pytest.mark.parametrize("index", range(len(CERTIFICATES)))

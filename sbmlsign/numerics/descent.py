@@ -1,0 +1,169 @@
+"""Solving the balances for states and parameters together, and testing the solution for rank.
+
+There are far more unknowns than equations, so each step of Levenberg and Marquardt is the shortest
+that would do. The same steps are taken in floats and, to tell stiff from singular, in 512 bits.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import flint
+import numpy as np
+from flint import arb, arb_mat
+
+from sbmlsign.linear.system import SEED
+from sbmlsign.numerics.arithmetic import PRECISE
+from sbmlsign.numerics.imbalance import Imbalance
+from sbmlsign.numerics.program import Floats
+
+_MOST_STEPS, _PRECISE_STEPS = 60, 7
+_SOLVED, _LONGEST_STEP = 1e-12, 4.0
+#: A larger least singular value is regular beyond doubt: its square is far above the residual.
+_CLEAR = 2e-5
+#: With more rows than this, matrices are sparse.
+_SMALL = 120
+
+
+class Rank(NamedTuple):
+    """Whether a steady state is ``regular``, and the direction in which it is least pinned down."""
+
+    regular: bool
+    loosest: Floats
+
+
+def descend(imbalance: Imbalance, point: Floats) -> Floats | None:
+    """A steady state near ``point``, or None. A balance that is only approached is none."""
+    residual, entries = imbalance(point)
+    size, damping, step = _norm(residual), 1e-3, np.zeros(len(point))
+    shape, earlier = (imbalance.equations, len(point)), [size]
+    for _ in range(_MOST_STEPS):
+        if not (size > _SOLVED and np.isfinite(size) and np.isfinite(entries).all()):
+            break
+        matrix = _matrix(imbalance.rows, imbalance.columns, entries, shape)
+        trial = -matrix.T @ _solver(matrix @ matrix.T, damping * min(size, 1) ** 2 + 1e-15)(
+            residual
+        )
+        trial *= min(1, _LONGEST_STEP / np.abs(trial).max(initial=1e-300))
+        found = imbalance(point + trial)
+        if _norm(found[0]) < size:
+            point, step, (residual, entries) = point + trial, trial, found
+            size, damping = _norm(residual), damping / 4
+        else:
+            damping = max(damping, 1e-3) * 10
+        earlier.append(size)
+        if len(earlier) > 10 and size > 0.95 * earlier[-10]:
+            break
+    return point if size <= _SOLVED and np.abs(step).max() < 1e-2 else None
+
+
+def rank(imbalance: Imbalance, point: Floats) -> Rank:
+    """The rank in floats. Where a law has a switch, it must be full on either side of it."""
+    jitter = 1e-7 * _direction(len(point))
+    for near in (point + jitter, point - jitter) if imbalance.kinked else (point,):
+        rows, columns, entries = imbalance.on_the_class(near, imbalance(near)[1])
+        count = len(imbalance.model.species)
+        matrix = _matrix(rows, columns, np.nan_to_num(entries), (rows.max(initial=0) + 1, count))
+        solve, vector = _solver(matrix.T @ matrix, 1e-13), _direction(count)
+        for _ in range(3):
+            vector = solve(vector)
+            vector /= _norm(vector)
+        if not (_norm(matrix @ vector) > _CLEAR and np.isfinite(entries).all()):
+            return Rank(False, vector)
+    return Rank(True, vector)
+
+
+def on_a_switch(imbalance: Imbalance, point: Floats) -> bool:
+    """Whether the Jacobian jumps at this point."""
+    jitter = 1e-7 * _direction(len(point))
+    before, after = (imbalance(point + side * jitter)[1] for side in (-1, 1))
+    return imbalance.kinked and not np.allclose(before, after, 1e-3, 1e-4)
+
+
+def precise_rank(imbalance: Imbalance, start: Floats) -> Rank | None:
+    """The rank in high precision, or None if there is no steady state here after all.
+
+    As the point is refined, the least singular value of a stiff model stays where it is. That of
+    a singular one falls with the residual, or at a double root with its square root.
+    """
+    count = len(imbalance.model.species)
+    with _precision(512):
+        point, tiny = np.array([arb(x) for x in start.tolist()]), arb(10) ** -130
+        for step in range(_PRECISE_STEPS + 1):
+            residual, entries = imbalance(point, PRECISE)
+            size = sum(abs(x).mid() for x in residual)
+            if not size > tiny or step == _PRECISE_STEPS:
+                break
+            shape = imbalance.equations, len(point)
+            matrix = _precise_matrix(imbalance.rows, imbalance.columns, entries, shape)
+            normal = _shifted(matrix * matrix.transpose(), size * size + tiny)
+            move = matrix.transpose() * normal.solve(_column(residual), algorithm="approx")
+            point = np.array([(x - dx).mid() for x, dx in zip(point, move.entries(), strict=True)])
+        if not size < _SOLVED / 100:
+            return None
+        rows, columns, entries = imbalance.on_the_class(point, entries, PRECISE)
+        matrix = _precise_matrix(rows, columns, entries, (rows.max(initial=0) + 1, count))
+        normal, vector = _shifted(matrix.transpose() * matrix, tiny), _column(_direction(count))
+        for _ in range(2):
+            vector = normal.solve(vector, algorithm="approx").mid()
+            vector *= 1 / max(map(abs, vector.entries()))
+        square = sum((x * x for x in (matrix * vector).entries()), arb(0)).mid()
+        return Rank(bool(square > 1e4 * (size + tiny)), np.array(vector.entries(), float))
+
+
+def _norm(vector: Floats) -> float:
+    return float(np.sqrt(vector @ vector))
+
+
+def _direction(size: int) -> Floats:
+    return np.random.default_rng(SEED).uniform(-1, 1, size)
+
+
+def _matrix(rows: Any, columns: Any, entries: Floats, shape: tuple[int, int]) -> Any:
+    if shape[0] <= _SMALL:
+        flat = np.bincount(rows * shape[1] + columns, entries, shape[0] * shape[1])
+        return flat.reshape(shape).astype(float, copy=False)
+    from scipy.sparse import csr_array
+
+    return csr_array((entries, (rows, columns)), shape)
+
+
+def _solver(normal: Any, shift: float) -> Callable[[Floats], Floats]:
+    """Solves with a symmetric matrix plus a multiple of the identity."""
+    shift *= max(1.0, normal.diagonal().max(initial=0))
+    try:
+        if isinstance(normal, np.ndarray):
+            normal.flat[:: len(normal) + 1] += shift
+            return np.linalg.inv(normal).dot
+        from scipy.sparse import identity
+        from scipy.sparse.linalg import splu
+
+        return splu((normal + shift * identity(normal.shape[0])).tocsc(), "MMD_AT_PLUS_A").solve
+    except (np.linalg.LinAlgError, RuntimeError):
+        return lambda vector: np.nan * vector
+
+
+@contextmanager
+def _precision(bits: int) -> Iterator[None]:
+    before, flint.ctx.prec = flint.ctx.prec, bits
+    try:
+        yield
+    finally:
+        flint.ctx.prec = before
+
+
+def _precise_matrix(rows: Any, columns: Any, entries: Any, shape: tuple[int, int]) -> arb_mat:
+    matrix = arb_mat(*map(int, shape))
+    for i, j, entry in zip(rows.tolist(), columns.tolist(), entries, strict=True):
+        matrix[i, j] += entry
+    return matrix.mid()
+
+
+def _column(vector: Any) -> arb_mat:
+    return arb_mat([[x] for x in vector.tolist()]).mid()
+
+
+def _shifted(matrix: arb_mat, shift: arb) -> arb_mat:
+    for i in range(matrix.nrows()):
+        matrix[i, i] += shift
+    return matrix.mid()

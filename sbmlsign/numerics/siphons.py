@@ -1,0 +1,75 @@
+"""Whether a steady state can lie on the boundary, with some species at zero.
+
+Those species would be a siphon: a set of which none is made while all are zero. It cannot hold the
+whole support of a conserved total (Angeli, De Leenheer and Sontag, 2007). Most models have no such
+*critical* siphon, and need not be integrated to learn that nothing dies out.
+"""
+
+from sbmlsign.algebra.expr import Expr
+from sbmlsign.algebra.sums import OneWay
+from sbmlsign.engine.budget import Budget
+from sbmlsign.engine.encoding import Encoding
+from sbmlsign.linear.space import UnsettledError
+from sbmlsign.reduced import ReducedModel
+from sbmlsign.signs import STRICT, Sign
+
+_WORK = 5_000
+
+
+def may_have_critical_siphon(model: ReducedModel, parts: OneWay) -> bool:
+    """False only if it is shown that there is none."""
+    if model.dying:  # What they leave of a total may be nothing.
+        return True
+    limits = _Limits(model)
+    add, zero = limits.solver.add, limits.zero
+    add(list(zero.values()) or [-limits.always])
+    for total in model.totals:
+        weights = total.coefficients
+        if not total.transient and min(weights.values()) > 0 and weights.keys() <= zero.keys():
+            add([-zero[name] for name in weights])
+    for rate in model.rates:
+        forward, backward = parts(rate.law)
+        for name in sorted(rate.stoichiometry.keys() & zero.keys()):
+            supply = forward if rate.stoichiometry[name] > 0 else backward
+            add([-zero[name], limits.may_vanish(supply)])
+    try:
+        return limits.solver.solve([], Budget(_WORK))
+    except UnsettledError:
+        return True
+
+
+class _Limits:
+    """Literals that can be true only if an expression may vanish, or diverge, on the siphon."""
+
+    def __init__(self, model: ReducedModel) -> None:
+        self.solver, self._sign = Encoding(open_class=True), model.knowledge.prover.sign
+        self.always = self.solver.condition()
+        self.solver.add([self.always])
+        self.zero = {name: self.solver.condition() for name in sorted(model.positive)}
+        self._known: dict[tuple[Expr, bool], int] = {}
+
+    def may_vanish(self, expr: Expr, inverse: bool = False) -> int:
+        """With ``inverse``, the literal is about the reciprocal."""
+        if (expr, inverse) not in self._known:
+            self._known[expr, inverse] = self._literal(expr, inverse)
+        return self._known[expr, inverse]
+
+    def _literal(self, expr: Expr, inverse: bool) -> int:
+        never = -self.always
+        if self._sign(expr) not in STRICT:
+            return self.always
+        if self.zero.keys().isdisjoint(expr.symbols):
+            return never
+        if expr.op == "sym":
+            return never if inverse else self.zero[expr.value]
+        if expr.op == "^" and (exponent := self._sign(expr.args[1])) in STRICT:
+            return self.may_vanish(expr.args[0], inverse != (exponent is Sign.DOWN))
+        if expr.op not in ("+", "*", "increasing"):
+            return self.solver.condition(
+                [[self.zero[n] for n in sorted(expr.symbols & self.zero.keys())]]
+            )
+        literals = [self.may_vanish(arg, inverse) for arg in expr.args]
+        if expr.op == "+" and not inverse:
+            return never if never in literals else self.solver.condition([x] for x in literals)
+        literals = [each for each in literals if each != never] or [never]
+        return literals[0] if len(literals) == 1 else self.solver.condition([literals])

@@ -1,0 +1,77 @@
+"""The stability of steady states on their stoichiometric class, for many Jacobians at once."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sbmlsign.numerics.program import Floats
+from sbmlsign.reduced import ReducedModel
+
+#: A real part smaller than this, relative to the largest eigenvalue, may be rounding.
+_NOISE = 1e-12
+
+
+def pivots(conserved: Floats, sizes: Floats) -> list[int]:
+    """For each conservation law, a species to stand for it: as far as may be, the largest."""
+    rows, chosen = conserved * sizes, []
+    for i in range(len(rows)):
+        chosen.append(j := int(np.abs(rows[i]).argmax()))
+        below = i + 1 + np.flatnonzero(rows[i + 1 :, j])
+        eliminated = rows[below] - np.outer(rows[below, j] / rows[i, j], rows[i])
+        rows[below] = np.where(np.abs(eliminated) > 1e-9 * np.abs(rows[below]), eliminated, 0)
+    return chosen
+
+
+def inverses(matrices: Floats) -> Floats:
+    """The inverse of each matrix; NaN for one that is singular or not finite."""
+    usable = np.asarray(np.isfinite(matrices).all(axis=(1, 2)))
+    for _ in range(2):
+        try:
+            if usable.all():
+                return np.asarray(np.linalg.inv(matrices), float)
+            found = np.full_like(matrices, np.nan)
+            found[usable] = np.linalg.inv(matrices[usable])
+            return found
+        except np.linalg.LinAlgError:
+            usable[usable] = np.linalg.slogdet(matrices[usable])[0] != 0
+    return np.full_like(matrices, np.nan)
+
+
+def stable(jacobians: Floats, conserved: Floats, bound: list[int]) -> NDArray[np.bool_]:
+    """Whether each Jacobian, in amounts, has all eigenvalues clearly in the left half-plane.
+
+    The rows of ``conserved`` are solved for the species ``bound``, which leaves the class.
+    """
+    free = np.setdiff1d(np.arange(jacobians.shape[1]), bound)
+    reduced = jacobians[:, free][:, :, free]
+    if bound:
+        follow = -np.linalg.solve(conserved[:, bound], conserved[:, free])
+        reduced = reduced + jacobians[:, free][:, :, bound] @ follow
+    fast = _leading(reduced)
+    # The slow eigenvalues of a stiff matrix drown in rounding. They are the fast of its inverse.
+    doubtful = np.abs(fast) <= _NOISE
+    verdict = fast < -_NOISE
+    if doubtful.any():
+        verdict[doubtful] = _leading(inverses(reduced[doubtful]), clear_only=True) < 0
+    return verdict
+
+
+def _leading(matrices: Floats, clear_only: bool = False) -> Floats:
+    """The largest real part over the largest modulus; with ``clear_only``, of the large ones."""
+    leading = np.full(len(matrices), np.nan)
+    finite = np.isfinite(matrices).all(axis=(1, 2))
+    values = np.linalg.eigvals(matrices[finite])
+    values = values / np.abs(values).max(axis=1, initial=1e-300, keepdims=True)
+    parts = values.real
+    if clear_only:
+        parts = np.where(np.abs(values) > 1e3 * _NOISE, parts + _NOISE, -1)
+    leading[finite] = parts.max(axis=1, initial=-1)
+    return leading
+
+
+def conservation_matrix(model: ReducedModel) -> Floats:
+    """The coefficients of a model's totals, by total and species."""
+    place = {name: j for j, name in enumerate(model.species)}
+    matrix = np.zeros((len(model.totals), len(place)))
+    for i, total in enumerate(model.totals):
+        matrix[i, [place[name] for name in total.coefficients]] = [*total.coefficients.values()]
+    return matrix

@@ -1,0 +1,219 @@
+"""Where one set of values leads: the whole run, from the initial amounts on, by scipy's LSODA."""
+
+import math
+import time
+import warnings
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sbmlsign.algebra.expr import TIME, Expr, add, scaled
+from sbmlsign.findings import listing
+from sbmlsign.numerics.arithmetic import as_float
+from sbmlsign.numerics.program import Floats, Program
+from sbmlsign.numerics.values import Values
+from sbmlsign.reduced import Run
+
+#: Steps of the integrator: for a warning, and where an answer depends on the outcome.
+GLANCE, PATIENCE = 1_500, 40_000
+#: A model with more instructions than this gets fewer steps.
+_PLAIN = 2_000
+_RELATIVE, _ABSOLUTE = 1e-6, 1e-14
+#: A run is watched at least until the first of these times, and at most until the second.
+_EARLIEST, _LATEST = 1e6, 1e16
+
+
+@dataclass(frozen=True)
+class Fate:
+    """How a run ends. It has ``settled``, by the time ``after``, if nothing moves any more.
+
+    ``state`` is the last one reached. ``zero`` are the species that died out and could not come
+    back, ``growing`` those that pile up without bound, and ``fading`` those that these push
+    towards zero. ``negative`` ones left the positive orthant.
+    """
+
+    settled: bool = False
+    state: Mapping[str, float] = field(default_factory=dict)
+    after: float = math.inf
+    zero: tuple[str, ...] = ()
+    growing: tuple[str, ...] = ()
+    fading: tuple[str, ...] = ()
+    negative: tuple[str, ...] = ()
+
+    def unbounded(self) -> str:
+        """What grows without bound, in words."""
+        fading = f"{listing(self.fading)} tends to zero and " * bool(self.fading)
+        return f"{fading}{listing(self.growing)} piles up"
+
+
+class Dynamics:
+    """The differential equations of a run, for the ``watched`` variables and all that they read.
+
+    ``change`` gives each variable's rate of change, from the variables and then the time.
+    """
+
+    def __init__(self, run: Run, watched: Iterable[str]) -> None:
+        self.run, self.values = run, Values(run.constants)
+        changes: dict[str, list[Expr]] = {name: [] for name in run.first}
+        for term in run.terms:
+            for name in term.stoichiometry.keys() & changes.keys():
+                changes[name].append(scaled(term.stoichiometry[name], term.law))
+        reads = {name: set().union(*[e.symbols for e in parts]) for name, parts in changes.items()}
+        for _, assignments in run.jumps:
+            for name, formula in assignments.items():
+                reads[name] |= formula.symbols
+        todo = list(needed := set(watched))
+        for name in todo:
+            todo += (fresh := (reads[name] & reads.keys()) - needed)
+            needed |= fresh
+        self.names = [name for name in run.first if name in needed]
+        self.positive = np.array([name in run.positive for name in self.names], bool)
+        variables, definitions = [*self.names, TIME.value], self.values.definitions
+        rates = [add(*changes[name]) / run.sizes[name] for name in self.names]
+        self.change = Program(rates, variables, variables, definitions)
+        self.first = Program([run.first[name] for name in self.names], definitions=definitions)
+        #: By time: the positions that events set then, and the program for their new values.
+        self.jumps: dict[float, list[tuple[list[int], Program]]] = {}
+        for moment, assignments in run.jumps:
+            places = [j for j, name in enumerate(self.names) if name in assignments]
+            formulas = [assignments[self.names[j]] for j in places]
+            jump = places, Program(formulas, variables, definitions=definitions)
+            self.jumps.setdefault(as_float(moment), []).append(jump)
+        self.breaks = sorted({0.0, *self.jumps, *(as_float(t) for t in run.switches if t > 0)})
+
+    def fate(
+        self,
+        steps: int,
+        values: Mapping[str, float] | None = None,
+        absent: Collection[str] = (),
+        deadline: float | None = None,
+    ) -> Fate:
+        """Follow the run for at most ``steps`` steps, with the ``absent`` species started at 0."""
+        values = self.values.own if values is None else values
+        start = np.array(self.first.bind(values)(), float)
+        start[[name in absent for name in self.names]] = 0
+        if not (self.run.ordinary and np.isfinite(start).all() and self.breaks[-1] < _LATEST):
+            return Fate()
+        steps = max(steps * _PLAIN // max(self.change.size + len(start) ** 2 // 10, _PLAIN), 500)
+        with np.errstate(all="ignore"), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return _Trajectory(self, values, start, steps, deadline or math.inf).fate()
+
+
+class _Trajectory:
+    def __init__(
+        self,
+        dynamics: Dynamics,
+        values: Mapping[str, float],
+        start: Floats,
+        steps: int,
+        deadline: float,
+    ) -> None:
+        self._dynamics, self._values, self._steps = dynamics, values, steps
+        self._deadline = deadline
+        self._change = dynamics.change.bind(values)
+        self._floor = np.where(dynamics.positive, 0, -np.inf)
+        sizes = np.abs(start)
+        self._absolute = _ABSOLUTE * np.where(sizes > 0, sizes, min([*sizes[sizes > 0], 1.0]))
+        self._state, self._peak, self._origin, self._time = start, sizes, 0.0, 0.0
+
+    def fate(self) -> Fate:
+        dynamics = self._dynamics
+        for begin, end in zip(dynamics.breaks, [*dynamics.breaks[1:], math.inf], strict=True):
+            for places, program in dynamics.jumps.get(begin, ()):
+                self._state[places] = program.bind(self._values)([*self._state.tolist(), begin])
+            self._origin = self._time = begin
+            if end < math.inf:
+                list(self._decades(end - begin))
+                if self._time < end * (1 - 1e-9):
+                    return Fate()
+        return self._in_the_end()
+
+    def _in_the_end(self) -> Fate:
+        """Compare the state from decade to decade of time, until each variable shows its fate."""
+        earliest = max(_EARLIEST, 100 * self._origin)
+        before, first_peak = self._state, np.maximum(self._peak, self._absolute / _ABSOLUTE)
+        faint = np.zeros(len(before), bool)
+        rising, falling, quiet, after = np.zeros(len(before)), np.zeros(len(before)), 0, 0.0
+        for highest in self._decades(_LATEST):
+            now = self._state
+            rising = np.where(np.abs(now) > 1.5 * np.abs(before), rising + 1, 0)
+            falling = np.where(np.abs(now) < 0.9 * np.abs(before), falling + 1, 0)
+            fallen = (falling > 0) & (np.abs(now) < 1e-9 * self._peak)
+            faint = (highest < 1e3 * self._absolute) | fallen
+            still = np.abs(now - before) <= 30 * _RELATIVE * np.abs(now) + 1e3 * self._absolute
+            quiet = quiet + 1 if (still | faint).all() else 0
+            before, after = now, after if quiet else self._time
+            if quiet >= 2 and self._time >= earliest:
+                break
+        names, now = np.array(self._dynamics.names, object), self._state
+        settled = quiet >= 2 and self._time >= earliest
+        excess = np.abs(now) / first_peak
+        growing = ((excess > 1e6) & (rising >= 3) & (self._time > earliest)) | (excess > 1e40)
+        growing &= not settled
+        negative = self._dynamics.positive & (now < -1e-6 * self._peak - 1e3 * self._absolute)
+        zero = self._extinct(faint & self._dynamics.positive & ~negative)
+        fading = (faint | (falling >= 3)) & self._dynamics.positive & growing.any()
+        return Fate(
+            bool(settled),
+            dict(zip(names, now.tolist(), strict=True)),
+            after,
+            *(tuple(names[flags]) for flags in (zero & ~growing.any(), growing, fading, negative)),
+        )
+
+    def _extinct(self, faint: np.ndarray) -> np.ndarray:
+        """The largest siphon among the faint species, unless a trace of it would grow again."""
+        while faint.any():
+            state = np.where(faint, 0, self._state)
+            made = faint & (self._rates(0, state, 1e12 * (1 + self._time)) > 0)
+            if not made.any():
+                trace = np.where(faint, 1e-12 * self._absolute, self._state)
+                block = self._jacobian(self._time - self._origin, trace)[np.ix_(faint, faint)]
+                growth = np.linalg.eigvals(block).real.max()
+                return faint & (growth * self._time < 1)
+            faint = faint & ~made
+        return faint
+
+    def _decades(self, length: float) -> Iterator[Floats]:
+        """Integrate for so long, and give each variable's highest size in each decade of time."""
+        from scipy.integrate import LSODA  # slow to import, and most models never need it
+
+        solver = LSODA(
+            self._rates,
+            0.0,
+            self._state,
+            length,
+            first_step=min(1e-8, length / 2),
+            rtol=_RELATIVE,
+            atol=self._absolute,
+            jac=self._jacobian,
+        )
+        mark, path = 1e-2, [self._state]
+        while solver.status == "running" and self._steps > 0 and time.monotonic() < self._deadline:
+            self._steps -= 1
+            solver.step()
+            if not abs(solver.y).max(initial=0) < 1e100:
+                break
+            path.append(solver.y)
+            self._state, self._time = solver.y.copy(), self._origin + solver.t
+            if solver.t >= mark or solver.status == "finished":
+                highest = np.abs(path).max(axis=0)
+                self._peak = np.maximum(self._peak, highest)
+                mark, path = 10 * solver.t, [self._state]
+                yield highest
+
+    def _point(self, elapsed: float, state: Floats, moment: float | None = None) -> list[float]:
+        # Rounding takes a dying species below zero, where it could feed on its own growth.
+        point = np.maximum(state, self._floor).tolist()
+        return [*point, moment or self._origin + elapsed]
+
+    def _rates(self, elapsed: float, state: Floats, moment: float | None = None) -> Floats:
+        return np.array(self._change(self._point(elapsed, state, moment)))
+
+    def _jacobian(self, elapsed: float, state: Floats) -> Floats:
+        program, matrix = self._dynamics.change, np.zeros((len(state), len(state) + 1))
+        matrix[program.rows, program.columns] = self._change.derivatives(
+            self._point(elapsed, state)
+        )[1]
+        return np.where(np.isfinite(matrix), matrix, 0)[:, :-1]

@@ -1,0 +1,159 @@
+"""Whether there is anything to make a claim about: a regular positive steady state.
+
+The engine's class of kinetics can be regular where the model's own laws are singular at every
+steady state. One regular point, for any parameters, clears the model.
+"""
+
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from sbmlsign.algebra.sums import OneWay
+from sbmlsign.linear.system import SEED
+from sbmlsign.network import initial_id
+from sbmlsign.numerics import descent
+from sbmlsign.numerics.imbalance import Imbalance
+from sbmlsign.numerics.program import Floats
+from sbmlsign.numerics.siphons import may_have_critical_siphon
+from sbmlsign.numerics.stability import conservation_matrix, pivots, stable
+from sbmlsign.numerics.trajectory import GLANCE, PATIENCE, Dynamics, Fate
+from sbmlsign.reduced import ReducedModel
+from sbmlsign.table import Witness
+
+_STARTS, _STARTS_FOR_STABLE = 12, 40
+#: So many singular points are checked in high precision, in a model of at most so many species.
+_CHECKED, _MOST_PRECISE = 3, 300
+_FEW = 30
+
+
+class Existence:
+    """The search for a witness in one model, with the constants ``held`` at their own values.
+
+    Once ``witness`` has given None, ``loose`` names the species that can shift at the steady states
+    found. It is empty unless there were some, and all were singular.
+    """
+
+    def __init__(
+        self, model: ReducedModel, held: Iterable[str], deadline: float | None = None
+    ) -> None:
+        self._model, self._deadline = model, deadline
+        self._parts = OneWay(model.knowledge.prover.sign)
+        self._imbalance = Imbalance(model, self._parts, held)
+        self._doubtful: list[Floats] = []
+        self._regular: list[Floats] = []
+        self._starts = self._seeded_starts()
+        self._fates: dict[tuple[int, tuple[str, ...]], Fate] = {}
+        self.loose: tuple[str, ...] = ()
+
+    @np.errstate(all="ignore")
+    def witness(self) -> Witness | None:
+        """A regular steady state, if one is found."""
+        for start in islice(self._starts, _STARTS):
+            if self._try(start):
+                return self._first_witness()
+        if (own := self._own_start()) is not None and self._try(own):
+            return self._first_witness()
+        return self._among_the_doubtful()
+
+    @np.errstate(all="ignore")
+    def stable_witness(self) -> Witness | None:
+        """A steady state that is also stable, if one is found."""
+        for start in islice(self._starts, _STARTS_FOR_STABLE):
+            if self._try(start) and self._is_stable(self._regular[-1]):
+                return self._as_witness(self._regular[-1], True)
+        own = self._own_start()
+        if own is not None and self._try(own) and self._is_stable(self._regular[-1]):
+            return self._as_witness(self._regular[-1], True)
+        return None
+
+    def fate(self, steps: int = PATIENCE, without: tuple[str, ...] = ()) -> Fate:
+        """Where the model's own values lead, if the species ``without`` start at zero."""
+        if (steps, without) not in self._fates:
+            fate = self._dynamics.fate(steps, absent=without, deadline=self._deadline)
+            self._fates[steps, without] = fate
+        return self._fates[steps, without]
+
+    def own_zeros(self) -> tuple[str, ...]:
+        """The species analysed that the model's own values take to zero."""
+        if not may_have_critical_siphon(self._model, self._parts):
+            return ()
+        return tuple(name for name in self.fate(GLANCE).zero if name in self._model.species)
+
+    @cached_property
+    def _dynamics(self) -> Dynamics:
+        return Dynamics(self._model.run, self._model.species)
+
+    def _seeded_starts(self) -> Iterator[Floats]:
+        """Near ones, where nothing is stiff, and near the model's own values, in turn."""
+        imbalance, random = self._imbalance, np.random.default_rng(SEED)
+        size, actual = len(imbalance.names), imbalance.values.actual
+        yield random.uniform(-0.4, 0.4, size)
+        first = {n: actual[key] for n in self._model.species if (key := initial_id(n)) in actual}
+        own = imbalance.coordinates(actual | first)
+        spread = 0.1
+        while True:
+            yield own + random.uniform(-spread, spread, size)
+            spread = min(spread + 0.4, 3.0)
+            yield random.uniform(-spread, spread, size)
+
+    def _own_start(self) -> Floats | None:
+        fate = self.fate()
+        if not fate.settled or fate.zero or fate.negative:
+            return None
+        return self._imbalance.coordinates({**self._imbalance.values.actual, **fate.state})
+
+    def _try(self, start: Floats) -> bool:
+        overdue = self._deadline is not None and time.monotonic() > self._deadline
+        point = None if overdue else descent.descend(self._imbalance, start)
+        if point is None:
+            return False
+        regular = descent.rank(self._imbalance, point).regular
+        (self._regular if regular else self._doubtful).append(point)
+        return regular
+
+    def _among_the_doubtful(self) -> Witness | None:
+        imbalance, species = self._imbalance, self._model.species
+        loose = np.zeros(len(species))
+        chosen = [*self._doubtful[: _CHECKED - 1], *self._doubtful[_CHECKED - 1 :][-1:]]
+        for point in chosen if len(species) <= _MOST_PRECISE else ():
+            if descent.on_a_switch(imbalance, point):
+                rank: descent.Rank | None = descent.rank(imbalance, point)
+            else:
+                rank = descent.precise_rank(imbalance, point)
+            if rank and rank.regular:
+                self._regular.append(point)
+                return self._first_witness()
+            if rank:
+                loose = np.fmax(loose, np.abs(rank.loosest) / np.abs(rank.loosest).max())
+        self.loose = tuple(name for name, x in zip(species, loose, strict=True) if x > 1e-4)
+        return None
+
+    def _is_stable(self, point: Floats) -> bool:
+        imbalance, model = self._imbalance, self._model
+        size = len(model.species)
+        rows, columns, entries = imbalance.on_the_class(point, imbalance(point)[1])
+        matrix = np.zeros((size + len(model.totals), size))
+        np.add.at(matrix, (rows, columns), entries)
+        amounts = imbalance.amounts(point)
+        jacobian = imbalance.turnover(point)[:, None] * matrix[:size] / amounts
+        conserved = conservation_matrix(model)
+        return bool(stable(jacobian[None], conserved, pivots(conserved, np.abs(amounts)))[0])
+
+    def _first_witness(self) -> Witness:
+        """Its stability is asked at once where that is cheap, which spares a second search."""
+        point, model = self._regular[0], self._model
+        cheap = len(model.species) <= _FEW and model.run.ordinary
+        return self._as_witness(point, self._is_stable(point) if cheap else None)
+
+    def _as_witness(self, point: Floats, is_stable: bool | None) -> Witness:
+        imbalance = self._imbalance
+        found: Mapping[str, float] = dict(
+            zip(imbalance.names, imbalance.decoded(point).tolist(), strict=True)
+        )
+        state, values = (
+            {n: found[n] for n in names} for names in (self._model.species, imbalance.free)
+        )
+        return Witness(state, values, is_stable)

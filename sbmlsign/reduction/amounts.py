@@ -1,0 +1,67 @@
+"""What the model's own initial amounts allow, by its conservation laws alone."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property
+
+from sbmlsign.algebra.evaluate import value_at
+from sbmlsign.algebra.expr import Number, add, mul, number, symbol
+from sbmlsign.findings import Finding, listing
+from sbmlsign.linear.space import Space, UnsettledError
+from sbmlsign.linear.vectors import null_space, primitive
+from sbmlsign.network import initial_id
+from sbmlsign.reduced import Total
+from sbmlsign.reduction.course import Course
+from sbmlsign.signs import Sign
+
+
+class OwnAmounts:
+    """The conserved totals of a whole run, at the model's own values."""
+
+    def __init__(self, course: Course) -> None:
+        self._course = course
+
+    def can_run_out(self, gone: Collection[str]) -> bool:
+        """False only if the totals cannot be kept with these species at zero."""
+        left = [name for name in self._species if name not in gone]
+        return not self._short(self._conserved, left, Sign.NOT_DOWN)
+
+    def findings(self, totals: Sequence[Total], kept: Sequence[str]) -> Iterator[Finding]:
+        """A warning, unless the totals leave all kept species positive once the others are gone."""
+        if names := self._short([each.initial for each in totals if each.initial], kept, Sign.UP):
+            message = (
+                f"with the model's own amounts {listing(names)} would run out too, or first; "
+                "the claims are for amounts that leave some"
+            )
+            yield Finding("empty-total", ", ".join(names), message, "warning")
+
+    @cached_property
+    def _species(self) -> list[str]:
+        return [name for name in self._course.states if name not in self._course.never_made]
+
+    @cached_property
+    def _conserved(self) -> list[dict[str, int]]:
+        place = {name: j for j, name in enumerate(self._species)}
+        changes = [term.stoichiometry for term in self._course.run]
+        changes += [{name: 1} for name in self._course.kicked]
+        rows = [primitive({place[n]: x for n, x in c.items() if n in place}) for c in changes]
+        basis = null_space(rows, place.values()).values()
+        return [{self._species[j]: x for j, x in law.items()} for law in basis]
+
+    def _short(
+        self, conserved: Sequence[Mapping[str, int]], left: Sequence[str], least: Sign
+    ) -> list[str]:
+        """Some species that cannot all be ``least`` if those ``left`` are to hold all totals."""
+        knowledge = self._course.signer.knowledge
+        sizes = {each.id: each.size for each in self._course.network.species}
+        place, rows = {name: j for j, name in enumerate(left)}, []
+        for law in conserved:
+            amounts = [mul(number(x), sizes[n], symbol(initial_id(n))) for n, x in law.items()]
+            if (total := value_at(add(*amounts), knowledge.values)) is not None:
+                row: dict[int, Number] = {place[n]: x for n, x in law.items() if n in place}
+                rows.append(primitive(row | {len(left): -total}))
+        signs = [least if knowledge.prover.positive(n) else Sign.AMBIGUOUS for n in left]
+        with suppress(UnsettledError, OverflowError):
+            if proof := Space(rows, len(left) + 1).refute([*signs, Sign.UP]):
+                return [left[j] for j in sorted(proof.coefficients) if j < len(left)] or ["nothing"]
+        return []

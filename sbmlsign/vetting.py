@@ -1,0 +1,119 @@
+"""Whether a table is about a steady state that exists, and that the model's own values reach.
+
+The evidence is numerical. It can take a table away or add a warning, and never gives a sign.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from sbmlsign.errors import NotApplicableError, no_steady_state
+from sbmlsign.findings import Finding, listing
+from sbmlsign.numerics.trajectory import Fate
+from sbmlsign.numerics.witness import Existence
+from sbmlsign.study import Study
+from sbmlsign.table import SignTable
+
+_OUTLET = "Add a reaction that removes it, or make it a boundary species"
+
+
+class Verdict(NamedTuple):
+    """A ``study``, with its witness or its refusal.
+
+    ``zero`` are species of its table that the model's own values take to zero, and ``loose`` those
+    that can shift at its steady states.
+    """
+
+    study: Study
+    zero: tuple[str, ...] = ()
+    loose: tuple[str, ...] = ()
+
+
+def vet(
+    study: Study, loose: tuple[str, ...], absent: Sequence[str], deadline: float | None
+) -> Verdict:
+    """Look for a witness, unless some species are ``loose`` for all kinetics of these signs."""
+    assert study.model
+    model, table = study.model, study.table
+    existence = Existence(model, study.held, deadline)
+    if witness := not loose and existence.witness():
+        return Verdict(replace(study, table=replace(table, witness=witness)), existence.own_zeros())
+    # The user's word on who dies out comes first, so the others compete without those.
+    fate = existence.fate(without=model.dying if absent else ())
+    zero = tuple(name for name in fate.zero if name in model.species)
+    if not (loose := loose or existence.loose):
+        return Verdict(replace(study, table=table.warning(_no_witness(table, fate))), zero)
+    status = "degenerate"
+    reason = (
+        f"the steady states are not isolated: {listing(loose)} can shift with no balance or total "
+        "to pin them, so that where they end depends on where they start"
+    )
+    if fate.growing:
+        status, loose = "no-steady-state", ()
+        reason = (
+            f"the rates of {listing(fate.growing + fate.fading)} balance only if parameters "
+            f"coincide; at the model's own values {fate.unbounded()}. {_OUTLET}"
+        )
+    refused = replace(table, status=status, reason=reason, inputs=(), outputs=())
+    return Verdict(Study(refused, study.network), zero, loose)
+
+
+def advised(verdict: Verdict, absent: str | None) -> Study:
+    """A degenerate study, with what to do. ``--absent`` is known to work for ``absent``."""
+    table = verdict.study.table
+    own = f"; at the model's own values {listing(verdict.zero)} dies out" * bool(verdict.zero)
+    offer = f", or add --absent {absent} for the state without it" * bool(absent)
+    reason = (
+        f"{table.reason}{own}. Give one of them a source and a loss of its own, or make it a "
+        f"boundary species{offer}"
+    )
+    return replace(verdict.study, table=replace(table, reason=reason))
+
+
+def warned_of_own_state(verdict: Verdict, analysable: bool) -> Study:
+    """The study, with the warning that its own values end elsewhere."""
+    names = verdict.zero
+    advice = (
+        f"Add {' '.join(f'--absent {name}' for name in names)} to analyse that state"
+        if analysable
+        else "That state has no table of its own; other values (--set) may reach this one"
+    )
+    message = (
+        f"the model's own values end with {listing(names)} at zero, but these signs are for "
+        f"steady states with {'it' if len(names) == 1 else 'them'} positive. {advice}"
+    )
+    finding = Finding("own-state", ", ".join(names), message, "warning")
+    return replace(verdict.study, table=verdict.study.table.warning(finding))
+
+
+def unchosen(choice: NotApplicableError, fate: Fate) -> NotApplicableError:
+    """The refusal where not even the model's own values say which species dies out."""
+    if fate.growing:
+        return no_steady_state(f"at the model's own values {fate.unbounded()}. {_OUTLET}")
+    return choice
+
+
+def with_stable_witness(study: Study, table: SignTable, deadline: float | None) -> SignTable:
+    """A stage: if there are signs for stable steady states, find one such state or say so."""
+    witness = table.witness
+    if not (study.model and witness) or witness.stable:
+        return table
+    if not any(cell.holds == "stable" for cell in set().union(*table.cells)):
+        return table
+    if found := Existence(study.model, study.held, deadline).stable_witness():
+        return replace(table, witness=found)
+    message = (
+        "no stable steady state was found, for any parameters tried, so the signs in parentheses "
+        "may be about none. The others hold at unstable states too; sbmlsign explore shows where "
+        "the model's own values lead"
+    )
+    return table.warning(Finding("no-witness", table.model, message, "warning"))
+
+
+def _no_witness(table: SignTable, fate: Fate) -> Finding:
+    own = f" (at the model's own values {fate.unbounded()})" * bool(fate.growing)
+    message = (
+        f"no positive steady state was found, for any parameters tried{own}, so these signs may "
+        "be about none. If you know one, give its values with --set, and init:ID for its species"
+    )
+    return Finding("no-witness", table.model, message, "warning")
