@@ -8,11 +8,13 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from sbmlsign.errors import NotApplicableError, UsageError
+from sbmlsign.evidence import Design, Reversal
 from sbmlsign.names import resolve
 from sbmlsign.network import Network
 from sbmlsign.request import Request
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
     from sbmlsign.reduced import ReducedModel
     from sbmlsign.study import Study
 
+Progress = Callable[[int, int], object]
 #: A page holds whole arguments for a model this small, and short ones for any other.
 _FEW_SPECIES, _FEW_CELLS = 12, 300
 
@@ -146,19 +149,49 @@ class Analysis:
         samples: int = 0,
         seed: int = 0,
         time_limit: float | None = None,
-        progress: Callable[[int, int], object] | None = None,
+        progress: Progress | None = None,
     ) -> Analysis:
         """This analysis, with its claims checked in tellurium."""
         from sbmlsign.validation.check import validate
 
-        study, table = self.studied("validate"), self.decided()
-        if self.document is None:
-            raise UsageError(
-                "a Network has no values to simulate; validate an SBML or Antimony model"
-            )
+        study, table = self._with_values("validate"), self.decided()
         how = {"samples": samples, "seed": seed, "time_limit": time_limit, "progress": progress}
         validation = validate(study, table, self._text(), **how)  # type: ignore[arg-type]
         return replace(self, table=replace(table, validation=validation))
+
+    def explored(
+        self, design: Design, time_limit: float | None = None, progress: Progress | None = None
+    ) -> Analysis:
+        """This analysis, with the evidence of its own values and of random sets."""
+        from sbmlsign.exploration.explore import explore
+
+        study, table = self._with_values("explore"), self.decided()
+        found = explore(study, table, design, deadline_after(time_limit), progress)
+        return replace(self, table=replace(table, exploration=found))
+
+    def reversal(
+        self,
+        row: int,
+        column: int,
+        design: Design,
+        time_limit: float | None = None,
+        progress: Progress | None = None,
+    ) -> Reversal:
+        """The evidence for one cell, and what turns it round."""
+        from sbmlsign.exploration.reversal import reversal
+
+        study, cell = self._with_values("explore"), self.decided().part([row], [column])
+        found = reversal(study, cell, design, deadline_after(time_limit), progress)
+        if cell.cells[0][0].holds is None:
+            with suppress(NotApplicableError):
+                return replace(found, formula=str(self.condition(row, column)))
+        return found
+
+    def condition(self, row: int, column: int) -> Any:
+        """A sympy expression with the sign of a cell at stable steady states."""
+        from sbmlsign.symbolic.condition import condition
+
+        return condition(self.studied("give a formula"), row, column)
 
     def page(self) -> str:
         """The table as one HTML page, with the arguments if there is a model to give them."""
@@ -174,6 +207,12 @@ class Analysis:
     def __reduce__(self) -> tuple[Any, ...]:
         # libsbml's documents cannot be pickled, so their text goes instead.
         return Analysis, (self.table, self.study, self.document and self._text())
+
+    def _with_values(self, purpose: str) -> Study:
+        study = self.studied(purpose)
+        if self.document is None:
+            raise UsageError(f"a Network has no values; {purpose} an SBML or Antimony model")
+        return study
 
     def _text(self) -> str:
         return self.document if isinstance(self.document, str) else self.document.text()

@@ -63,9 +63,9 @@ def _verdict(
             study = _signed(network, reduction.model, request, deadline)
         except OpenChoiceError as choice:
             fate = Dynamics(choice.run, choice.species).fate(PATIENCE, deadline=deadline)
-            if premises.own_zeros or not fate.zero:
+            if premises.own_zeros or fate.growing or not fate.dwindling:
                 return _refused(network, vetting.unchosen(choice, fate), choice.findings)
-            premises = replace(premises, own_zeros=frozenset(fate.zero))
+            premises = replace(premises, own_zeros=frozenset(fate.dwindling))
             continue
         except NotApplicableError as refusal:
             return _refused(network, refusal, refusal.findings or findings)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from sbmlsign.algebra.expr import Expr, Number
+from sbmlsign.algebra.expr import Expr, Number, symbol
 from sbmlsign.findings import Finding
 from sbmlsign.knowledge import Knowledge, OwnValues
 from sbmlsign.network import Constant, Network
@@ -94,6 +94,8 @@ class ReducedModel:
         may pile up while nothing depends on them.
     terms
         The right-hand side, with no part of a law in two terms.
+    fading
+        The terms that change dying species, before those are taken to zero.
     rates, directionality
         The same, one rate for each column of Γ, and the sign of each at all positive states.
     rate_laws
@@ -121,6 +123,7 @@ class ReducedModel:
     dying: tuple[str, ...]
     set_aside: tuple[str, ...]
     terms: tuple[Term, ...]
+    fading: tuple[Term, ...]
     rates: tuple[NetRate, ...]
     directionality: tuple[Sign, ...]
     rate_laws: Mapping[str, Expr]
@@ -139,6 +142,12 @@ class ReducedModel:
     def settled_after(self) -> Number:
         """The time of the last event or switch."""
         return max([0, *self.run.switches, *(moment for moment, _ in self.run.jumps)])
+
+    def value_of(self, output: Item) -> Expr:
+        """An output as an expression."""
+        if output.kind in ("species", "flux"):
+            return symbol(output.id) if output.kind == "species" else self.rate_laws[output.id]
+        return next(each.value for each in self.readouts if each.item.id == output.id)
 
     @property
     def absent(self) -> tuple[str, ...]:

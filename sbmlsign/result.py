@@ -13,7 +13,7 @@ from sbmlsign.table import Cell, Holds, Moiety, Patterns, Validation, Witness
 
 if TYPE_CHECKING:
     from sbmlsign.explain.explain import Explanation
-    from sbmlsign.symbolic import Symbolic
+    from sbmlsign.symbolic.equations import Symbolic
 
 
 class Result:
@@ -543,6 +543,6 @@ class Result:
         return self._analysis.table.cells[row][column]
 
     def _symbolic(self) -> Symbolic:
-        from sbmlsign.symbolic import Symbolic
+        from sbmlsign.symbolic.equations import Symbolic
 
         return Symbolic(self._analysis.reduced("give its equations"))

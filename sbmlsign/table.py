@@ -1,9 +1,10 @@
 """The data of a result: what reports show, validation checks and JSON stores."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
+from sbmlsign.evidence import Exploration
 from sbmlsign.findings import ALERTS, Finding
 from sbmlsign.signs import Sign
 
@@ -139,9 +140,25 @@ class SignTable:
     cells: tuple[tuple[Cell, ...], ...] = field(default=(), repr=False)
     validation: Validation | None = None
     patterns: Patterns | None = None
+    exploration: Exploration | None = None
     witness: Witness | None = field(default=None, repr=False)
     #: The keywords of ``analyze`` that say which model this is, where they are not the default.
     options: Mapping[str, Any] = field(default_factory=dict)
+
+    def part(self, rows: Sequence[int], columns: Sequence[int]) -> "SignTable":
+        """The table of these inputs and outputs alone."""
+
+        def cut(matrix: Sequence[Sequence[Any]]) -> Any:
+            return tuple(tuple([matrix[i][j] for j in columns]) for i in rows) if matrix else ()
+
+        explored = self.exploration
+        return replace(
+            self,
+            inputs=tuple(self.inputs[i] for i in rows),
+            outputs=tuple(self.outputs[j] for j in columns),
+            cells=cut(self.cells),
+            exploration=explored and replace(explored, cells=cut(explored.cells)),
+        )
 
     def noting(self, *findings: Finding) -> "SignTable":
         """This table, with further findings."""

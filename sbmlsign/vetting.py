@@ -90,6 +90,9 @@ def unchosen(choice: NotApplicableError, fate: Fate) -> NotApplicableError:
     """The refusal where not even the model's own values say which species dies out."""
     if fate.growing:
         return no_steady_state(f"at the model's own values {fate.unbounded()}. {_OUTLET}")
+    if fate.settled:
+        advice = "It all but settles first; to study that, make the supply a boundary species"
+        return no_steady_state(f"{choice}. {advice}")
     return choice
 
 

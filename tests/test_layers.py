@@ -9,15 +9,16 @@ from support import ROOT
 #: Each layer may import from earlier ones, and each part from itself.
 LAYERS = [
     "errors signs findings version checker",
+    "evidence",
     "algebra files worker problem table request",
     "network linear names",
     "equations knowledge",
     "terms",
     "reduced",
     "study",
-    "sbml reduction signing engine symbolic",
+    "sbml reduction signing engine",
     "numerics",
-    "vetting",
+    "vetting exploration symbolic",
     "prepare deciding paper explain report validation",
     "analysis",
     "result",
@@ -65,7 +66,7 @@ def test_the_engine_knows_nothing_of_laws_or_models():
 
 
 def test_sympy_is_kept_out_of_the_proofs():
-    users = {p.stem for p in SOURCES if any(n.split(".")[0] == "sympy" for n in imported(p))}
+    users = {p.parent.name for p in SOURCES if any(n.split(".")[0] == "sympy" for n in imported(p))}
     assert users == {"symbolic"}
 
 
@@ -75,4 +76,6 @@ def test_commands_and_batches_read_no_private_fields():
             for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
                 if isinstance(node, ast.Attribute) and re.match("_[a-z]+$", node.attr):
                     owner = ast.unparse(node.value)
-                    assert owner in ("self", "os") or node.attr == "_asdict", f"{path.name} reads {owner}.{node.attr}"
+                    assert owner in ("self", "os") or node.attr == "_asdict", (
+                        f"{path.name} reads {owner}.{node.attr}"
+                    )

@@ -99,7 +99,8 @@ def precise_rank(imbalance: Imbalance, start: Floats) -> Rank | None:
             normal = _shifted(matrix * matrix.transpose(), size * size + tiny)
             move = matrix.transpose() * normal.solve(_column(residual), algorithm="approx")
             point = np.array([(x - dx).mid() for x, dx in zip(point, move.entries(), strict=True)])
-        if not size < _SOLVED / 100:
+        # A point that drifts on was only on its way to the boundary.
+        if not (size < _SOLVED / 100 and np.abs(point.astype(float) - start).max() < 0.05):
             return None
         rows, columns, entries = imbalance.on_the_class(point, entries, PRECISE)
         matrix = _precise_matrix(rows, columns, entries, (rows.max(initial=0) + 1, count))

@@ -36,16 +36,23 @@ def inverses(matrices: Floats) -> Floats:
     return np.full_like(matrices, np.nan)
 
 
-def stable(jacobians: Floats, conserved: Floats, bound: list[int]) -> NDArray[np.bool_]:
-    """Whether each Jacobian, in amounts, has all eigenvalues clearly in the left half-plane.
-
-    The rows of ``conserved`` are solved for the species ``bound``, which leaves the class.
-    """
+def on_the_class(jacobians: Floats, conserved: Floats, bound: list[int]) -> Floats:
+    """Jacobians in amounts, with the rows of ``conserved`` solved for the species ``bound``."""
+    if not bound:
+        return jacobians
     free = np.setdiff1d(np.arange(jacobians.shape[1]), bound)
-    reduced = jacobians[:, free][:, :, free]
-    if bound:
-        follow = -np.linalg.solve(conserved[:, bound], conserved[:, free])
-        reduced = reduced + jacobians[:, free][:, :, bound] @ follow
+    follow = -np.linalg.solve(conserved[:, bound], conserved[:, free])
+    rows = jacobians[:, free]
+    return rows[:, :, free] + rows[:, :, bound] @ follow
+
+
+def saddles(reduced: Floats) -> NDArray[np.bool_]:
+    """Whether each Jacobian on the class has an odd number of positive eigenvalues."""
+    return np.asarray(np.linalg.slogdet(-np.nan_to_num(reduced))[0] < 0)
+
+
+def stable(reduced: Floats) -> NDArray[np.bool_]:
+    """Whether each Jacobian on the class has all eigenvalues clearly in the left half-plane."""
     fast = _leading(reduced)
     # The slow eigenvalues of a stiff matrix drown in rounding. They are the fast of its inverse.
     doubtful = np.abs(fast) <= _NOISE

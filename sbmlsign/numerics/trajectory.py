@@ -5,10 +5,11 @@ import time
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from sbmlsign.algebra.expr import TIME, Expr, add, scaled
+from sbmlsign.algebra.expr import TIME, Expr, add, is_integer, scaled, walk
 from sbmlsign.findings import listing
 from sbmlsign.numerics.arithmetic import as_float
 from sbmlsign.numerics.program import Floats, Program
@@ -17,9 +18,12 @@ from sbmlsign.reduced import Run
 
 #: Steps of the integrator: for a warning, and where an answer depends on the outcome.
 GLANCE, PATIENCE = 1_500, 40_000
+_LATE_STEPS = 3_000
 #: A model with more instructions than this gets fewer steps.
 _PLAIN = 2_000
 _RELATIVE, _ABSOLUTE = 1e-6, 1e-14
+#: Below so many times the absolute tolerance, a value is noise.
+_NOISE = 1e3
 #: A run is watched at least until the first of these times, and at most until the second.
 _EARLIEST, _LATEST = 1e6, 1e16
 
@@ -28,18 +32,22 @@ _EARLIEST, _LATEST = 1e6, 1e16
 class Fate:
     """How a run ends. It has ``settled``, by the time ``after``, if nothing moves any more.
 
-    ``state`` is the last one reached. ``zero`` are the species that died out and could not come
+    ``state`` is the last one reached, and ``peak`` each variable's highest size.
+    ``zero`` are the species that died out and could not come
     back, ``growing`` those that pile up without bound, and ``fading`` those that these push
-    towards zero. ``negative`` ones left the positive orthant.
+    towards zero. ``negative`` ones left the positive orthant. The ``dwindling`` ones were far
+    below their peak at the end, and gone or still falling.
     """
 
     settled: bool = False
     state: Mapping[str, float] = field(default_factory=dict)
+    peak: Mapping[str, float] = field(default_factory=dict)
     after: float = math.inf
     zero: tuple[str, ...] = ()
     growing: tuple[str, ...] = ()
     fading: tuple[str, ...] = ()
     negative: tuple[str, ...] = ()
+    dwindling: tuple[str, ...] = ()
 
     def unbounded(self) -> str:
         """What grows without bound, in words."""
@@ -69,6 +77,8 @@ class Dynamics:
             needed |= fresh
         self.names = [name for name in run.first if name in needed]
         self.positive = np.array([name in run.positive for name in self.names], bool)
+        #: Rounding takes a dying species below zero. Under a root or a logarithm it counts as zero.
+        self.floor = np.where(self.positive & np.isin(self.names, _rooted(run)), 0, -np.inf)
         variables, definitions = [*self.names, TIME.value], self.values.definitions
         rates = [add(*changes[name]) / run.sizes[name] for name in self.names]
         self.change = Program(rates, variables, variables, definitions)
@@ -101,6 +111,12 @@ class Dynamics:
             return _Trajectory(self, values, start, steps, deadline or math.inf).fate()
 
 
+def _rooted(run: Run) -> list[str]:
+    nodes = walk(*[term.law for term in run.terms])
+    roots = [n for n in nodes if n.op == "ln" or (n.op == "^" and not is_integer(n.args[1]))]
+    return sorted(frozenset().union(*[node.args[0].symbols for node in roots]))
+
+
 class _Trajectory:
     def __init__(
         self,
@@ -113,7 +129,6 @@ class _Trajectory:
         self._dynamics, self._values, self._steps = dynamics, values, steps
         self._deadline = deadline
         self._change = dynamics.change.bind(values)
-        self._floor = np.where(dynamics.positive, 0, -np.inf)
         sizes = np.abs(start)
         self._absolute = _ABSOLUTE * np.where(sizes > 0, sizes, min([*sizes[sizes > 0], 1.0]))
         self._state, self._peak, self._origin, self._time = start, sizes, 0.0, 0.0
@@ -128,11 +143,10 @@ class _Trajectory:
                 list(self._decades(end - begin))
                 if self._time < end * (1 - 1e-9):
                     return Fate()
-        return self._in_the_end()
+        return self._in_the_end(max(_EARLIEST, 100 * self._origin))
 
-    def _in_the_end(self) -> Fate:
+    def _in_the_end(self, earliest: float) -> Fate:
         """Compare the state from decade to decade of time, until each variable shows its fate."""
-        earliest = max(_EARLIEST, 100 * self._origin)
         before, first_peak = self._state, np.maximum(self._peak, self._absolute / _ABSOLUTE)
         faint = np.zeros(len(before), bool)
         rising, falling, quiet, after = np.zeros(len(before)), np.zeros(len(before)), 0, 0.0
@@ -141,8 +155,8 @@ class _Trajectory:
             rising = np.where(np.abs(now) > 1.5 * np.abs(before), rising + 1, 0)
             falling = np.where(np.abs(now) < 0.9 * np.abs(before), falling + 1, 0)
             fallen = (falling > 0) & (np.abs(now) < 1e-9 * self._peak)
-            faint = (highest < 1e3 * self._absolute) | fallen
-            still = np.abs(now - before) <= 30 * _RELATIVE * np.abs(now) + 1e3 * self._absolute
+            faint = (highest < _NOISE * self._absolute) | fallen
+            still = np.abs(now - before) <= 30 * _RELATIVE * np.abs(now) + _NOISE * self._absolute
             quiet = quiet + 1 if (still | faint).all() else 0
             before, after = now, after if quiet else self._time
             if quiet >= 2 and self._time >= earliest:
@@ -150,16 +164,18 @@ class _Trajectory:
         names, now = np.array(self._dynamics.names, object), self._state
         settled = quiet >= 2 and self._time >= earliest
         excess = np.abs(now) / first_peak
-        growing = ((excess > 1e6) & (rising >= 3) & (self._time > earliest)) | (excess > 1e40)
+        growing = ((excess > 1e6) & (rising >= 3) & (self._time > _EARLIEST)) | (excess > 1e40)
         growing &= not settled
-        negative = self._dynamics.positive & (now < -1e-6 * self._peak - 1e3 * self._absolute)
-        zero = self._extinct(faint & self._dynamics.positive & ~negative)
+        negative = self._dynamics.positive & (now < -1e-6 * self._peak - _NOISE * self._absolute)
+        zero = self._extinct(faint & self._dynamics.positive & ~negative) & ~growing.any()
+        dwindling = faint | ((falling >= 2) & (np.abs(now) < 1e-3 * self._peak))
         fading = (faint | (falling >= 3)) & self._dynamics.positive & growing.any()
         return Fate(
             bool(settled),
             dict(zip(names, now.tolist(), strict=True)),
+            dict(zip(names, self._peak.tolist(), strict=True)),
             after,
-            *(tuple(names[flags]) for flags in (zero & ~growing.any(), growing, fading, negative)),
+            *(tuple(names[flags]) for flags in (zero, growing, fading, negative, dwindling)),
         )
 
     def _extinct(self, faint: np.ndarray) -> np.ndarray:
@@ -177,35 +193,51 @@ class _Trajectory:
 
     def _decades(self, length: float) -> Iterator[Floats]:
         """Integrate for so long, and give each variable's highest size in each decade of time."""
+        solver = self._solver(0.0, length)
+        mark, path = 1e-2, [self._state]
+        sunk = np.where(self._dynamics.positive, -_NOISE * self._absolute, -np.inf)
+        while solver.status == "running" and self._steps > 0 and time.monotonic() < self._deadline:
+            self._steps -= 1
+            solver.step()
+            state = solver.y.copy()
+            if not abs(state).max(initial=0) < 1e100:
+                break
+            path.append(state)
+            self._state, self._time = state, self._origin + solver.t
+            if solver.t >= mark or solver.status == "finished":
+                highest = np.abs(path).max(axis=0)
+                self._peak = np.maximum(self._peak, highest)
+                mark, path = 10 * solver.t, [state]
+                yield highest
+                if solver.t > 100 * _EARLIEST:  # So late, it is rounding that keeps steps short.
+                    self._steps = min(self._steps, _LATE_STEPS)
+            if (below := state < sunk).any() and solver.status == "running":
+                # A negative trace of a species that breeds would grow, as a positive one does.
+                drained = below & (
+                    self._rates(solver.t, np.where((state < 0) & self._dynamics.positive, 0, state))
+                    < 0
+                )
+                sunk[drained] = -np.inf
+                if (below := below & ~drained).any():
+                    self._state = np.where(below, self._absolute, state)
+                    solver = self._solver(solver.t, length)
+
+    def _solver(self, elapsed: float, length: float) -> Any:
         from scipy.integrate import LSODA  # slow to import, and most models never need it
 
-        solver = LSODA(
+        return LSODA(
             self._rates,
-            0.0,
+            elapsed,
             self._state,
             length,
-            first_step=min(1e-8, length / 2),
+            first_step=min(1e-8 + 1e-10 * elapsed, (length - elapsed) / 2),
             rtol=_RELATIVE,
             atol=self._absolute,
             jac=self._jacobian,
         )
-        mark, path = 1e-2, [self._state]
-        while solver.status == "running" and self._steps > 0 and time.monotonic() < self._deadline:
-            self._steps -= 1
-            solver.step()
-            if not abs(solver.y).max(initial=0) < 1e100:
-                break
-            path.append(solver.y)
-            self._state, self._time = solver.y.copy(), self._origin + solver.t
-            if solver.t >= mark or solver.status == "finished":
-                highest = np.abs(path).max(axis=0)
-                self._peak = np.maximum(self._peak, highest)
-                mark, path = 10 * solver.t, [self._state]
-                yield highest
 
     def _point(self, elapsed: float, state: Floats, moment: float | None = None) -> list[float]:
-        # Rounding takes a dying species below zero, where it could feed on its own growth.
-        point = np.maximum(state, self._floor).tolist()
+        point = np.maximum(state, self._dynamics.floor).tolist()
         return [*point, moment or self._origin + elapsed]
 
     def _rates(self, elapsed: float, state: Floats, moment: float | None = None) -> Floats:

@@ -18,7 +18,7 @@ from sbmlsign.numerics import descent
 from sbmlsign.numerics.imbalance import Imbalance
 from sbmlsign.numerics.program import Floats
 from sbmlsign.numerics.siphons import may_have_critical_siphon
-from sbmlsign.numerics.stability import conservation_matrix, pivots, stable
+from sbmlsign.numerics.stability import conservation_matrix, on_the_class, pivots, stable
 from sbmlsign.numerics.trajectory import GLANCE, PATIENCE, Dynamics, Fate
 from sbmlsign.reduced import ReducedModel
 from sbmlsign.table import Witness
@@ -101,7 +101,7 @@ class Existence:
 
     def _own_start(self) -> Floats | None:
         fate = self.fate()
-        if not fate.settled or fate.zero or fate.negative:
+        if not fate.state or fate.zero or fate.growing:
             return None
         return self._imbalance.coordinates({**self._imbalance.values.actual, **fate.state})
 
@@ -140,7 +140,8 @@ class Existence:
         amounts = imbalance.amounts(point)
         jacobian = imbalance.turnover(point)[:, None] * matrix[:size] / amounts
         conserved = conservation_matrix(model)
-        return bool(stable(jacobian[None], conserved, pivots(conserved, np.abs(amounts)))[0])
+        bound = pivots(conserved, np.abs(amounts))
+        return bool(stable(on_the_class(jacobian[None], conserved, bound))[0])
 
     def _first_witness(self) -> Witness:
         """Its stability is asked at once where that is cheap, which spares a second search."""

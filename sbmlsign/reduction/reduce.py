@@ -121,6 +121,9 @@ def _frozen(draft: _Draft, request: Request) -> ReducedModel:
         dying=tuple(reduced.dying),
         set_aside=tuple(reduced.aside),
         terms=tuple(reduced.terms),
+        fading=tuple(
+            t for t in course.final if not reduced.dying.keys().isdisjoint(t.stoichiometry)
+        ),
         rates=tuple(reduced.rates),
         directionality=directionality,
         rate_laws=rate_laws,

@@ -10,7 +10,6 @@ import pytest
 from support import MODELS
 
 import sbmlsign
-from sbmlsign.result import Result
 
 needs_tellurium = pytest.mark.skipif(not find_spec("tellurium"), reason="needs tellurium")
 

@@ -10,8 +10,6 @@ from pathlib import Path
 
 import pytest
 
-import sbmlsign
-
 posix = pytest.mark.skipif(os.name != "posix", reason="needs pipes and signals")
 
 

@@ -1,4 +1,4 @@
-"""A reduced model in sympy, for users to compute with. No proof passes through here.
+"""A model's rate laws and their derivatives.
 
 Expressions are converted node by node, so no text is ever parsed, and a species may be called
 ``E``, ``I`` or ``gamma``.
@@ -71,7 +71,7 @@ class Symbolic:
         for rate in model.rates:
             law = self.convert(rate.law)
             for name in rate.law.symbols & place.keys():
-                partial = _derivative(law, self.symbol(name))
+                partial = derivative(law, self.symbol(name))
                 for changed, weight in rate.stoichiometry.items():
                     size = self.convert(model.sizes[changed])
                     matrix[place[changed], place[name]] += weight * partial / size
@@ -86,9 +86,9 @@ class Symbolic:
                 if x in law.free_symbols and scaled:
                     # Factor by factor, so that mass action gives a plain number.
                     parts = [f for f in sympy.Mul.make_args(law) if x in f.free_symbols]
-                    matrix[k, j] = sympy.Add(*[x * _derivative(f, x) / f for f in parts])
+                    matrix[k, j] = sympy.Add(*[x * derivative(f, x) / f for f in parts])
                 elif x in law.free_symbols:
-                    matrix[k, j] = _derivative(law, x)
+                    matrix[k, j] = derivative(law, x)
         return matrix
 
     def _convert(self, expr: Expr) -> Any:
@@ -116,8 +116,8 @@ class Symbolic:
         return sympy.Ne(self.convert(expr), 0)
 
 
-def _derivative(expr: Any, symbol: Any) -> Any:
+def derivative(expr: Any, symbol: Any) -> Any:
     """The derivative between the jumps, where sympy leaves that of ``floor`` unevaluated."""
     steps = {each: sympy.Dummy(real=True) for each in expr.atoms(sympy.floor)}
-    derivative = expr.xreplace(steps).diff(symbol)
-    return derivative.xreplace({dummy: step for step, dummy in steps.items()})
+    smooth = expr.xreplace(steps).diff(symbol)
+    return smooth.xreplace({dummy: step for step, dummy in steps.items()})

@@ -1,0 +1,1 @@
+"""Evidence beside the proofs: responses at the model's own values, and over random sets."""

@@ -1,0 +1,47 @@
+"""Whether parameter sets, and their steady states, keep to what the findings assume."""
+
+import numpy as np
+
+from sbmlsign.algebra.expr import add, scaled, symbol
+from sbmlsign.numerics.arithmetic import ARRAYS
+from sbmlsign.numerics.balances import Flags, Sets
+from sbmlsign.numerics.program import Floats, Program, stacked
+from sbmlsign.numerics.values import Values
+from sbmlsign.reduced import ReducedModel
+
+#: A dying species is given this much, for a law may have no derivative at zero itself.
+_TRACE = 1e-60
+
+
+class Assumed:
+    """The conditions of a model, the signs of its defined constants, and that the dead stay so."""
+
+    def __init__(self, model: ReducedModel, values: Values) -> None:
+        defined = [name for name in values.definitions if values.actual.get(name)]
+        signed = [scaled(1 if values.actual[name] > 0 else -1, symbol(name)) for name in defined]
+        self._positive = Program(
+            [*model.conditions.values(), *signed], model.species, definitions=values.definitions
+        )
+        growth = [
+            add(*[scaled(t.stoichiometry[n], t.law) for t in model.fading if n in t.stoichiometry])
+            / model.sizes[n]
+            for n in model.dying
+        ]
+        variables = [*model.species, *model.dying]
+        self._growth = Program(growth, variables, model.dying, values.definitions)
+
+    def __call__(self, sets: Sets, states: Floats) -> Flags:
+        """Which sets keep to them all, at these steady states."""
+        shape, dying = (len(sets),), len(self._growth.outputs)
+        kept = (stacked(self._positive.bind(sets.values, ARRAYS)(states.T), shape) > 0).all(axis=0)
+        if dying:
+            point = [*states.T, *[np.float64(_TRACE)] * dying]
+            entries = stacked(self._growth.bind(sets.values, ARRAYS).derivatives(point)[1], shape).T
+            blocks = np.zeros((len(sets), dying, dying))
+            # A law that reads a species set aside has no value here, and shows no invasion.
+            blocks[:, self._growth.rows, self._growth.columns] = np.nan_to_num(
+                entries, False, 0, 0, 0
+            )
+            values = np.linalg.eigvals(blocks)
+            kept &= values.real.max(axis=1) <= 1e-9 * np.abs(values).max(axis=1) + _TRACE**0.5
+        return np.asarray(kept)

@@ -1,0 +1,147 @@
+"""The steady-state equations of a reduced model, and Newton's method, for many sets at once.
+
+Each total takes the place of one species' balance, which the others imply. Arrays have one row a
+parameter set.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sbmlsign.algebra.expr import Expr, add, mul, number, symbol
+from sbmlsign.network import initial_id
+from sbmlsign.numerics.arithmetic import ARRAYS, as_float
+from sbmlsign.numerics.program import Floats, Function, Program, stacked
+from sbmlsign.numerics.stability import conservation_matrix, inverses, on_the_class, pivots
+from sbmlsign.numerics.values import Values
+from sbmlsign.reduced import ReducedModel, Total
+
+Flags = NDArray[np.bool_]
+_SOLVED, _LAST_STEP = 1e-13, 1e-4
+
+
+@dataclass(frozen=True)
+class Sets:
+    """Parameter sets: ``values`` has a number, or one for each set, for every constant.
+
+    ``extra`` is added to each total: it is all of a transient one, and nothing of a fixed one.
+    """
+
+    values: Mapping[str, Any]
+    extra: Floats
+
+    def __len__(self) -> int:
+        return len(self.extra)
+
+    def __getitem__(self, chosen: Any) -> "Sets":
+        values = {k: v[chosen] if np.ndim(v) else v for k, v in self.values.items()}
+        return Sets(values, self.extra[chosen])
+
+
+class Linearisation(NamedTuple):
+    """The equations at some states, each divided by its ``gross`` size before anything cancels.
+
+    ``matrices`` are their derivatives by each species in units of its ``scale``. ``partials`` are
+    those of the rates and totals, and ``sizes`` the gross size of each of these.
+    """
+
+    residuals: Floats
+    matrices: Floats
+    gross: Floats
+    scale: Floats
+    partials: Floats
+    sizes: Floats
+
+
+def excess(model: ReducedModel, total: Total) -> Expr:
+    """By how much the species' amounts exceed the total that the initial amounts give."""
+    held = [(x, name, name) for name, x in total.coefficients.items()]
+    held += [(-x, name, initial_id(name)) for name, x in total.initial.items()]
+    return add(*[mul(number(x), model.sizes[name], symbol(value)) for x, name, value in held])
+
+
+class Balances:
+    """``terms`` are the net rates and then each total's excess; ``rows`` sums them to equations."""
+
+    def __init__(self, model: ReducedModel) -> None:
+        self.model, self.values = model, Values(model.network.constants)
+        species, definitions = model.species, self.values.definitions
+        self.terms = [rate.law for rate in model.rates] + [excess(model, t) for t in model.totals]
+        self._program = Program(self.terms, species, species, definitions)
+        self._sizes = Program([model.sizes[name] for name in species], definitions=definitions)
+        place = {name: j for j, name in enumerate(species)}
+        self.stoichiometry = np.zeros((len(species), len(self.terms)))
+        for k, rate in enumerate(model.rates):
+            for name, weight in rate.stoichiometry.items():
+                self.stoichiometry[place[name], k] = as_float(weight)
+        self.conserved = conservation_matrix(model)
+        self.positive = np.array([name in model.positive for name in species], bool)
+        #: The size below which a variable of either sign counts as near zero.
+        self._floor = np.where(self.positive, 0, 1.0)
+        self._replace(np.ones(len(species)))
+
+    def adapt(self, sets: Sets, state: Floats, peak: Floats) -> None:
+        """Suit the equations to states like this one: the busiest balances give way to totals."""
+        self._floor = np.where(self.positive, 0, 1e-3 * np.where(peak > 0, peak, 1))
+        turnover = np.abs(self.stoichiometry) @ self.linearise(sets, state[None]).sizes[0]
+        if np.isfinite(turnover).all():
+            self._replace(np.maximum(turnover, 1e-30 * turnover.max(initial=0) + 1e-300))
+
+    def linearise(self, sets: Sets, states: Floats, bound: Function | None = None) -> Linearisation:
+        """The equations at one state for each set."""
+        program, count = self._program, len(states)
+        function = bound or program.bind(sets.values, ARRAYS)
+        terms, entries = (stacked(r, (count,)).T for r in function.derivatives(states.T.copy()))
+        terms[:, len(self.model.rates) :] -= sets.extra
+        scale = np.abs(states) + self._floor
+        partials = np.zeros((count, len(self.terms), states.shape[1]))
+        partials[:, program.rows, program.columns] = entries * scale[:, program.columns]
+        sizes = np.abs(terms) + np.abs(partials).sum(axis=2)
+        gross = sizes @ np.abs(self.rows).T + 1e-300
+        matrices = self.rows @ partials / gross[:, :, None]
+        return Linearisation(terms @ self.rows.T / gross, matrices, gross, scale, partials, sizes)
+
+    def solve(self, sets: Sets, states: Floats, steps: int) -> tuple[Floats, Flags]:
+        """The states after Newton's method, and which of them are positive steady states."""
+        states, solved = states.copy(), np.zeros(len(states), bool)
+        active, function = np.arange(len(states)), None
+        for _ in range(steps):
+            function = function or self._program.bind(sets.values, ARRAYS)
+            near = self.linearise(sets, states[active], function)
+            step = -_solutions(near.matrices, near.residuals)
+            length = np.abs(step).max(axis=1, initial=0)
+            done = (np.abs(near.residuals).max(axis=1, initial=0) < _SOLVED) & (length < _LAST_STEP)
+            # A species may fall only tenfold in a step, and so stays positive.
+            states[active] += near.scale * np.clip(step, np.where(self.positive, -0.9, -100), 100)
+            solved[active[done]] = True
+            if not (going := ~done & np.isfinite(length)).any():
+                break
+            if not going.all():
+                active, sets, function = active[going], sets[going], None
+        return states, solved
+
+    def excesses(self, near: Linearisation) -> Floats:
+        """By how much each total is exceeded."""
+        return (near.residuals * near.gross)[:, self._bound]
+
+    def jacobians(self, sets: Sets, near: Linearisation) -> Floats:
+        """The Jacobians on the stoichiometric class, in amounts."""
+        sizes = stacked(self._sizes.bind(sets.values, ARRAYS)(), (len(sets),)).T
+        amounts = sizes * near.scale
+        full = self.stoichiometry @ near.partials / amounts[:, None, :]
+        return on_the_class(full, self.conserved, self._bound)
+
+    def _replace(self, importance: Floats) -> None:
+        self._bound = pivots(self.conserved, importance)
+        self.rows = self.stoichiometry.copy()
+        self.rows[self._bound] = np.eye(len(self.terms))[len(self.model.rates) :]
+
+
+def _solutions(matrices: Floats, sides: Floats) -> Floats:
+    try:
+        return np.asarray(np.linalg.solve(matrices, sides[:, :, None])[:, :, 0], float)
+    except np.linalg.LinAlgError:
+        return (inverses(matrices) @ sides[:, :, None])[:, :, 0]

@@ -1,0 +1,35 @@
+"""Following a steady state from one parameter set to many, each in steps of its own length."""
+
+import numpy as np
+
+from sbmlsign.numerics.balances import Balances, Flags, Sets
+from sbmlsign.numerics.program import Floats
+
+_NEWTON_STEPS = 12
+
+
+def continued(
+    balances: Balances, start: Sets, state: Floats, goals: Sets, rounds: int
+) -> tuple[Floats, Flags]:
+    """The steady states of ``goals``, from the ``state`` of the one set ``start``, where reached.
+
+    Constants go there in logarithms. The whole way is tried first, and mostly suffices.
+    """
+    count = len(goals)
+    states = np.tile(state, (count, 1))
+    covered, stride = np.zeros(count), np.ones(count)
+    moving = [name for name, goal in goals.values.items() if np.any(goal != start.values[name])]
+    active = np.arange(count)
+    for _ in range(rounds):
+        share, goal = np.minimum(covered[active] + stride[active], 1), goals[active]
+        values = dict(goal.values)
+        for name in moving if (share < 1).any() else ():
+            values[name] = values[name] * (start.values[name] / values[name]) ** (1 - share)
+        extra = goal.extra * share[:, None] + start.extra * (1 - share[:, None])
+        found, solved = balances.solve(Sets(values, extra), states[active], _NEWTON_STEPS)
+        states[active[solved]], covered[active[solved]] = found[solved], share[solved]
+        stride[active] *= np.where(solved, 1.5, 1 / 3)
+        active = active[(covered[active] < 1) & (stride[active] > 0.2 / rounds**2)]
+        if not len(active):
+            break
+    return states, covered == 1

@@ -1,0 +1,135 @@
+"""Whole runs for many parameter sets at once.
+
+scipy's integrators take one step size for all equations, so one set that oscillates or explodes
+would hold up the rest. Here each set has its own. The method is ROS34PW2 (Rang and Angermann),
+which keeps its order with an inexact Jacobian. So the *copies* of a set, which differ a little in
+one constant each, share its steps and its matrix, and their differences are smooth.
+"""
+
+import time
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from sbmlsign.numerics.arithmetic import ARRAYS
+from sbmlsign.numerics.balances import Flags
+from sbmlsign.numerics.program import Floats, Function, stacked
+from sbmlsign.numerics.stability import inverses
+from sbmlsign.numerics.trajectory import Dynamics
+
+_G = 0.435866521508459
+_ALPHA = np.array(
+    [
+        [0, 0, 0, 0],
+        [2 * _G, 0, 0, 0],
+        [0.8445706001536942, -0.11299064236484185, 0, 0],
+        [0, 0, 1, 0],
+    ]
+)
+_GAMMA = _G * np.eye(4) + [
+    [0, 0, 0, 0],
+    [-2 * _G, 0, 0, 0],
+    [-0.9033805701304408, 0.054180672388095326, 0, 0],
+    [0.24212380706095346, -1.2232505839045147, 0.5452602553351021, 0],
+]
+_WEIGHTS = (_ALPHA + _GAMMA)[3]
+_EMBEDDED = np.array([0.3781090314536937, -0.09604229221242318, 0.5, _G / 2])
+# The same method in variables that need no product with the Jacobian (Hairer and Wanner, IV.7).
+_INVERSE = np.linalg.inv(_GAMMA)
+_A, _C = _ALPHA @ _INVERSE, np.eye(4) / _G - _INVERSE
+_SOLUTION, _ERROR = _WEIGHTS @ _INVERSE, (_WEIGHTS - _EMBEDDED) @ _INVERSE
+
+
+class Ensemble:
+    """Runs to the time ``horizon``, to a relative ``tolerance``, in at most ``steps`` steps.
+
+    ``typical`` is the size of each variable. States are by set, variable and copy.
+    """
+
+    def __init__(
+        self, dynamics: Dynamics, horizon: float, typical: Floats, tolerance: float, steps: int
+    ) -> None:
+        self._dynamics, self._horizon = dynamics, max(horizon, 2 * dynamics.breaks[-1])
+        self._tolerance, self._steps = tolerance, steps
+        self._absolute = 1e-4 * tolerance * typical
+        self._floor = dynamics.floor[:, None]
+
+    def ends(
+        self, values: Mapping[str, Any], shape: tuple[int, int], deadline: float
+    ) -> tuple[Floats, Flags]:
+        """The last states, and which sets got there. ``values`` broadcast to (sets, copies)."""
+        dynamics = self._dynamics
+        values = {k: np.broadcast_to(v, shape) if np.ndim(v) else v for k, v in values.items()}
+        states = stacked(dynamics.first.bind(values, ARRAYS)(), shape).swapaxes(0, 1).copy()
+        alive = np.ones(shape[0], bool)
+        for begin, end in zip(dynamics.breaks, [*dynamics.breaks[1:], self._horizon], strict=True):
+            for places, program in dynamics.jumps.get(begin, ()):
+                after = program.bind(values, ARRAYS)([*states.swapaxes(0, 1), np.float64(begin)])
+                states[:, places] = stacked(after, shape).swapaxes(0, 1)
+            states[alive], alive[alive.copy()] = self._leg(
+                _rows(values, alive), states[alive], begin, end - begin, deadline
+            )
+        return states, alive
+
+    def _leg(
+        self,
+        values: Mapping[str, Any],
+        states: Floats,
+        begin: float,
+        length: float,
+        deadline: float,
+    ) -> tuple[Floats, Flags]:
+        count, program = len(states), self._dynamics.change
+        elapsed, stride = np.zeros(count), np.full(count, min(length, 1e-7))
+        active, bound = np.arange(count), None
+        for _ in range(self._steps):
+            if not len(active) or time.monotonic() > deadline:
+                break
+            if bound is None:
+                first = {k: v[:, 0] if np.ndim(v) else v for k, v in values.items()}
+                bound = program.bind(values, ARRAYS), program.bind(first, ARRAYS)
+            step = np.minimum(stride[active], length - elapsed[active])
+            after, error = self._step(*bound, states[active], begin + elapsed[active], step)
+            good = error <= 1
+            states[active[good]] = after[good]
+            elapsed[active[good]] += step[good]
+            stride[active] = step * np.clip(np.nan_to_num(0.85 / np.cbrt(error)), 0.2, 6)
+            going = elapsed[active] < length * (1 - 1e-12)
+            going &= stride[active] > 1e-13 * elapsed[active] + 1e-30
+            if not going.all():
+                active, values, bound = active[going], _rows(values, going), None
+        return states, elapsed >= length * (1 - 1e-12)
+
+    def _step(
+        self, change: Function, leading: Function, states: Floats, now: Floats, step: Floats
+    ) -> tuple[Floats, Floats]:
+        program, (count, size, copies) = self._dynamics.change, states.shape
+        first = np.maximum(states, self._floor)[:, :, 0]
+        entries = stacked(leading.derivatives([*first.T, now])[1], (count,)).T
+        jacobians = np.zeros((count, size, size + 1))
+        jacobians[:, program.rows, program.columns] = np.where(np.isfinite(entries), entries, 0)
+        h = step[:, None, None]
+        inverse = inverses(np.eye(size) / (_G * h) - jacobians[:, :, :-1])
+        stages: list[Floats] = []
+        for i in range(4):
+            point = np.maximum(states + _mixed(_A[i], stages), self._floor)
+            moment = (now + _ALPHA[i].sum() * step)[:, None]
+            rates = stacked(change([*point.swapaxes(0, 1), moment]), (count, copies))
+            stages.append(inverse @ (rates.swapaxes(0, 1) + _mixed(_C[i], stages) / h))
+        after = states + _mixed(_SOLUTION, stages)
+        allowed = self._absolute + self._tolerance * np.fmax(np.abs(first), np.abs(after[:, :, 0]))
+        error = _mixed(_ERROR, [each[:, :, 0] for each in stages])
+        # As in a single run, a trace that rounding has made negative must not breed.
+        trace = self._dynamics.positive[:, None] & (np.abs(after) < 1e3 * self._absolute[:, None])
+        return np.where(trace, np.abs(after), after), (np.abs(error) / allowed).max(
+            axis=1, initial=1e-9
+        )
+
+
+def _mixed(weights: Floats, stages: list[Floats]) -> Any:
+    return sum(weight * stage for weight, stage in zip(weights, stages, strict=False))
+
+
+def _rows(values: Mapping[str, Any], chosen: Flags) -> dict[str, Any]:
+    return {name: value[chosen] if np.ndim(value) else value for name, value in values.items()}

@@ -1,0 +1,117 @@
+"""All scaled response coefficients at a steady state, from one inverse of its Jacobian.
+
+By the implicit function theorem, dx/dp = -J⁻¹ ∂f/∂p. Each comes with a bound on its rounding error.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sbmlsign.algebra.expr import symbol
+from sbmlsign.numerics.arithmetic import ARRAYS
+from sbmlsign.numerics.balances import Balances, Linearisation, Sets
+from sbmlsign.numerics.program import Floats, Program, stacked
+from sbmlsign.numerics.stability import inverses
+from sbmlsign.table import Item
+
+#: The relative error of a term, with a margin of a thousand, and the least coefficient that counts.
+_ROUNDING, _LEAST = 1e-12, 1e-13
+#: An output this small beside its terms, as a net flux at equilibrium, is zero.
+_VANISHING = 1e-9
+
+
+class Coefficients(NamedTuple):
+    """By set, output and input. ``signs`` is 0 unless a response is clear of its error.
+
+    ``scaled`` is NaN for an output that is zero, and ``errors`` is in the same units.
+    """
+
+    scaled: Floats
+    errors: Floats
+    signs: np.ndarray
+
+
+class Drift(NamedTuple):
+    """By set, total and input: how an input moves a transient total on the way, and the error."""
+
+    changes: Floats
+    errors: Floats
+
+
+class Responses:
+    """The responses of ``outputs`` to ``inputs``, in the model of ``balances``."""
+
+    def __init__(self, balances: Balances, inputs: Sequence[Item], outputs: Sequence[Item]) -> None:
+        self._balances, model = balances, balances.model
+        self._others = [o for o, item in enumerate(outputs) if item.kind != "species"]
+        values = [model.value_of(outputs[o]) for o in self._others]
+        place = {name: j for j, name in enumerate(model.species)}
+        self._species = [place.get(item.id, 0) for item in outputs]
+        totals = {total.id: len(model.rates) + t for t, total in enumerate(model.totals)}
+        self._totals = [(totals[e.id], i) for i, e in enumerate(inputs) if e.kind == "total"]
+        self._count, definitions = len(inputs), balances.values.definitions
+        names = [item.id for item in inputs]
+        self._drives = Program(balances.terms, model.species, names, definitions)
+        self._readouts = Program(values, model.species, [*model.species, *names], definitions)
+        self._levels = Program(list(map(symbol, names)), definitions=definitions)
+
+    def __call__(
+        self, sets: Sets, states: Floats, near: Linearisation, drift: Drift | None = None
+    ) -> Coefficients:
+        """The coefficients at steady ``states``, where the equations are ``near``."""
+        rows, first_total = self._balances.rows, len(self._balances.model.rates)
+        drives = _partials(self._drives, sets, states, self._count)[1]
+        for term, i in self._totals:
+            drives[:, term, i] = -1
+        if drift:
+            drives[:, first_total:] -= drift.changes
+        units = self._units(sets, states, near, drives)
+        drives *= units[:, None, :]
+        # A derivative can cancel to rounding, as that by an enzyme does at equilibrium.
+        doubt = _ROUNDING * (np.abs(drives) + (drives != 0) * near.sizes[:, :, None])
+        if drift:
+            doubt[:, first_total:] += drift.errors * units[:, None, :]
+        inverse, sides = inverses(near.matrices), -(rows @ drives) / near.gross[:, :, None]
+        moves = inverse @ sides
+        moves += inverse @ (sides - near.matrices @ moves)
+        doubt += _ROUNDING * np.abs(near.partials) @ np.abs(moves)
+        left = np.abs(rows) @ doubt / near.gross[:, :, None]
+        errors = np.abs(inverse) @ (left + 10 * np.abs(sides - near.matrices @ moves))
+
+        levels, sizes = np.abs(states) / near.scale, np.ones(states.shape)
+        change, error, level, size = (x[:, self._species] for x in (moves, errors, levels, sizes))
+        if self._others:
+            count = states.shape[1]
+            value, partials = _partials(self._readouts, sets, states, count + self._count)
+            by_species = partials[:, :, :count] * near.scale[:, None, :]
+            direct = partials[:, :, count:] * units[:, None, :]
+            gross = np.abs(value) + np.abs(by_species).sum(axis=2)
+            rounding = np.abs(direct) + (direct != 0) * gross[:, :, None]
+            change[:, self._others] = by_species @ moves + direct
+            error[:, self._others] = np.abs(by_species) @ (errors + _ROUNDING * np.abs(moves))
+            error[:, self._others] += _ROUNDING * rounding
+            level[:, self._others], size[:, self._others] = np.abs(value), gross
+        error += _LEAST * level[:, :, None]
+        signs = (change > error).astype(np.int8) - (change < -error)
+        level = np.where(level > _VANISHING * size, level, np.nan)[:, :, None]
+        return Coefficients(change / level, error / level, signs)
+
+    def _units(self, sets: Sets, states: Floats, near: Linearisation, drives: Floats) -> Floats:
+        """The size of each input. One that is zero is measured against a total that it moves."""
+        first_total = len(self._balances.model.rates)
+        units = np.abs(stacked(self._levels.bind(sets.values, ARRAYS)(), (len(sets),)).T)
+        per_unit = np.abs(drives[:, first_total:]) / near.sizes[:, first_total:, None]
+        fallback = 1 / per_unit.max(axis=1, initial=0)
+        for term, i in self._totals:
+            units[:, i] = np.abs((near.partials[:, term] * states / near.scale).sum(axis=1))
+            units[:, i] *= units[:, i] > _VANISHING * near.sizes[:, term]
+        return np.where(units > 0, units, np.where(np.isfinite(fallback), fallback, 1))
+
+
+def _partials(program: Program, sets: Sets, states: Floats, width: int) -> tuple[Floats, Floats]:
+    results = program.bind(sets.values, ARRAYS).derivatives(states.T.copy())
+    values, entries = (stacked(each, (len(states),)).T for each in results)
+    matrices = np.zeros((len(states), values.shape[1], width))
+    matrices[:, program.rows, program.columns] = entries
+    return values, matrices

@@ -1,0 +1,119 @@
+"""What whole runs tell of many parameter sets: where they end, and what they leave in each total.
+
+A transient total is set by the way to the steady state, so its derivatives take finite differences.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sbmlsign.algebra.expr import symbol
+from sbmlsign.network import initial_id
+from sbmlsign.numerics.arithmetic import ARRAYS
+from sbmlsign.numerics.balances import Balances, Flags, Sets
+from sbmlsign.numerics.ensemble import Ensemble
+from sbmlsign.numerics.program import Floats, Program, stacked
+from sbmlsign.numerics.responses import Drift
+from sbmlsign.numerics.trajectory import Dynamics, Fate
+from sbmlsign.table import Item
+
+_STEP = 1e-5
+#: The tolerance and the most steps: to find a start for Newton, to count a sign, and for a number.
+ROUGH, FAIR, FINE = (1e-2, 250), (1e-4, 1_500), (1e-7, 20_000)
+#: What is left of a dying species, beside its typical size, if the run counts as over.
+_GONE = 1e-4
+
+
+class Ends(NamedTuple):
+    """The last ``states``, the ``sets`` with their transient totals, and which got ``there``."""
+
+    states: Floats
+    sets: Sets
+    there: Flags
+    drift: Drift | None
+
+
+class Runs:
+    """The runs of a model. Its ``own`` fate gives their length and the sizes of the variables."""
+
+    def __init__(
+        self, balances: Balances, dynamics: Dynamics, own: Fate, inputs: Sequence[Item]
+    ) -> None:
+        self._balances, self._dynamics, model = balances, dynamics, balances.model
+        self._horizon = 100 * max(own.after, 1.0) if own.settled else 1e6
+        self._typical = np.array([own.peak.get(name) or 1.0 for name in dynamics.names])
+        self._kept = [dynamics.names.index(name) for name in model.species]
+        self._dying = [j for j, name in enumerate(dynamics.names) if name in model.dying]
+        self.transient = np.array([total.transient for total in model.totals], bool)
+        reaching = frozenset().union(*[total.reached_by or () for total in model.totals])
+        timing = balances.values.sources(model.run.timing)
+        #: For each input that reaches a transient total: the constant to move, and by how much.
+        self._moved: dict[int, tuple[str, float]] = {}
+        self._unknown = np.zeros(len(inputs), bool)
+        totals = {total.id: total for total in model.totals}
+        for i, item in enumerate(inputs):
+            names = map(initial_id, totals[item.id].initial) if item.kind == "total" else [item.id]
+            if not reaching.isdisjoint(names) or (reaching and item.kind == "total"):
+                move = (
+                    self._through_owner(totals[item.id]) if item.kind == "total" else (item.id, 1)
+                )
+                if move and move[0] not in timing:
+                    self._moved[i] = move
+                else:
+                    self._unknown[i] = True
+        definitions = balances.values.definitions
+        levels = [symbol(name) for name, _ in self._moved.values()]
+        self._levels = Program(levels, definitions=definitions)
+        self._sizes = Program([model.sizes[n] for n in model.species], definitions=definitions)
+
+    @property
+    def width(self) -> int:
+        """The numbers that one set's run holds at once."""
+        return (1 + len(self._moved)) * self._dynamics.change.size
+
+    def __call__(self, sets: Sets, quality: tuple[float, int], deadline: float) -> Ends:
+        """Run these sets. Derivatives are taken only if there is a transient total."""
+        shape = len(sets), 1 + len(self._moved)
+        values, steps = self._copies(sets, shape)
+        ensemble = Ensemble(self._dynamics, self._horizon, self._typical, *quality)
+        states, there = ensemble.ends(values, shape, deadline)
+        there &= (np.abs(states[:, self._dying, 0]) < _GONE * self._typical[self._dying]).all(
+            axis=1
+        )
+        kept = states[:, self._kept]
+        last = np.where(self._balances.positive, np.maximum(kept[:, :, 0], 1e-200), kept[:, :, 0])
+        if not self.transient.any():
+            return Ends(last, sets, there, None)
+        amounts = kept * stacked(self._sizes.bind(values, ARRAYS)(), shape).swapaxes(0, 1)
+        weights = self._balances.conserved * self.transient[:, None]
+        totals, gross = weights @ amounts, np.abs(weights) @ np.abs(amounts[:, :, :1])
+        changes, errors = np.zeros((2, len(sets), len(weights), len(self._unknown)))
+        moved, steps = list(self._moved), steps[:, None, :]
+        changes[:, :, moved] = (totals[:, :, 1:] - totals[:, :, :1]) / steps
+        errors[:, :, moved] = 30 * quality[0] * gross * _STEP / steps
+        errors += (30 * quality[0] + 10 * _STEP) * np.abs(changes)
+        errors[:, np.outer(self.transient, self._unknown)] = 1e100
+        return Ends(last, Sets(sets.values, totals[:, :, 0]), there, Drift(changes, errors))
+
+    def _through_owner(self, total: Any) -> tuple[str, float] | None:
+        """A total is raised by the initial amount of the fullest species that is in no other."""
+        actual, sizes = self._balances.values.actual, self._balances.model.sizes
+        owners = [name for name in total.owners if sizes[name].op == "num"]
+        if not owners:
+            return None
+        owner = max(owners, key=lambda name: actual.get(initial_id(name), 0))
+        return initial_id(owner), float(total.initial[owner] * sizes[owner].value)
+
+    def _copies(self, sets: Sets, shape: tuple[int, int]) -> tuple[Mapping[str, Any], Floats]:
+        """The values with a copy for each input moved, and by how much the input is moved."""
+        values = {k: v[:, None] if np.ndim(v) else v for k, v in sets.values.items()}
+        levels = np.abs(stacked(self._levels.bind(sets.values, ARRAYS)(), shape[:1]).T)
+        steps = np.empty(levels.shape)
+        typical = dict(zip(map(initial_id, self._dynamics.names), self._typical, strict=True))
+        for c, (name, weight) in enumerate(self._moved.values()):
+            step = _STEP * np.where(levels[:, c] > 0, levels[:, c], typical.get(name, 1.0))
+            values[name] = np.broadcast_to(values[name], shape).copy()
+            values[name][:, 1 + c] += step
+            steps[:, c] = weight * step
+        return values, steps

@@ -1,0 +1,1 @@
+"""A reduced model in sympy, for users to compute with. No proof passes through here."""
