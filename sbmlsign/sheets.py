@@ -1,0 +1,303 @@
+"""The reader of tables as people save them: delimited text, Excel workbooks and data frames.
+
+Every cell comes out as text, and none is ever evaluated.
+"""
+
+import codecs
+import csv
+import io
+import math
+import os
+import re
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from sbmlsign.errors import ReadError
+
+MAX_BYTES = 16 << 20
+MAX_UNPACKED_BYTES = 128 << 20
+MAX_ROWS = 100_000
+MAX_CELLS = 5_000_000
+
+_DELIMITERS = "\t;,|"  # in order of preference, since decimal commas make any table look like CSV
+_SAMPLE_LINES = 200
+_LONGEST_SHOWN = 60
+_WIDE_ENCODINGS = (
+    (rb"\xff\xfe\0\0|(?:[^\0]\0\0\0){2}", "utf-32-le"),
+    (rb"\0\0\xfe\xff|(?:\0\0\0[^\0]){2}", "utf-32-be"),
+    (rb"\xff\xfe|(?:[^\0]\0){2}", "utf-16-le"),
+    (rb"\xfe\xff|(?:\0[^\0]){2}", "utf-16-be"),
+)
+# Western text has a letter or two with accents at a time, and a few signs.
+_WESTERN = re.compile(r"[^\W\d_]{1,2}|[\xa0°±²³·×–—‘’“”…€]|\xa0*[°µ]?")
+_FENCED = re.compile(r"\s*```\w*[ \t]*(\r?\n.*\n)```\s*", re.S)
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
+_SAVE_AS = "save it as CSV or xlsx"
+
+
+@dataclass(frozen=True)
+class Row:
+    """A row that is not empty. Its ``number`` counts from 1, as a spreadsheet or an editor does.
+
+    The ``cells`` are trimmed, and those that are empty at the end are left off.
+    """
+
+    number: int
+    cells: tuple[str, ...]
+
+    def cell(self, column: int) -> str:
+        """The text in a column, which is empty past the end of the row."""
+        return self.cells[column] if column < len(self.cells) else ""
+
+    def legible(self, column: int) -> str:
+        """The text in a column. Raises ReadError if it is in an encoding that cannot be told."""
+        text = self.cell(column)
+        if "\ufffd" in text:
+            raise ReadError(
+                f"row {self.number}: {quoted(text)} is in an unknown encoding; save it as UTF-8"
+            )
+        return text
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table. A worksheet has a ``name``, and delimited text has a ``delimiter``."""
+
+    rows: tuple[Row, ...]
+    name: str = ""
+    delimiter: str = ""
+
+
+def read_sheets(source: Any) -> tuple[Sheet, ...]:
+    r"""The tables in ``source`` that are not empty. Only a workbook can have several.
+
+    ``source`` is a path, bytes, text of several lines, an open file, a pandas DataFrame, or a
+    list of dicts or of rows. The column names of a DataFrame, and the keys of dicts, are row 1.
+    Raises ReadError.
+
+    >>> read_sheets("sep=;\nid;value\n\nk1; 0,5\n")[0].rows
+    (Row(number=2, cells=('id', 'value')), Row(number=4, cells=('k1', '0,5')))
+    """
+    if hasattr(type(source), "itertuples"):
+        sheets = [Sheet(_rows(enumerate(_frame_lines(source), 1)))]
+    elif isinstance(source, list | tuple):
+        sheets = [Sheet(_rows(enumerate(_list_lines(source), 1)))]
+    else:
+        content = read_content(source)
+        sheets = _workbook(content) if isinstance(content, bytes) else [_delimited(content)]
+    if filled := tuple(sheet for sheet in sheets if sheet.rows):
+        return filled
+    raise ReadError("the table is empty; fill it in, and save it again")
+
+
+def read_content(source: Any) -> str | bytes:
+    """The text of a file, a stream or bytes; for a workbook, its bytes."""
+    try:
+        if _is_path(source):
+            with Path(os.fsdecode(source)).open("rb") as stream:
+                source = stream.read(MAX_BYTES + 1)
+        elif hasattr(type(source), "read"):
+            source = source.read(MAX_BYTES + 1)
+    except FileNotFoundError as error:
+        raise ReadError("no such file; check the path") from error
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise ReadError(f"cannot be read ({cause}); give a CSV, TSV or xlsx file") from error
+    if not isinstance(source, str | bytes | bytearray):
+        raise ReadError(
+            f"a value of type {type(source).__name__} is not a table; give a path, a DataFrame "
+            "or a list of dicts"
+        )
+    if len(source) > MAX_BYTES:
+        raise ReadError(f"it is larger than the limit of {MAX_BYTES >> 20} MiB; split it")
+    if not isinstance(source, str) and source.startswith(b"PK\x03\x04"):
+        return bytes(source)
+    text = source if isinstance(source, str) else _decode(bytes(source))
+    text = text.lstrip("\ufeff").rstrip("\0\x1a")  # padding, and the end mark of DOS
+    if "\0" in text:
+        raise ReadError(f"it holds NUL bytes, as binary data does and no table; {_SAVE_AS}")
+    fenced = _FENCED.fullmatch(text)  # as copied from Markdown
+    return fenced[1] if fenced else text
+
+
+@contextmanager
+def naming(source: Any) -> Iterator[None]:
+    """Start the message of any ReadError with the file's path, and keep it to one line."""
+    try:
+        yield
+    except ReadError as error:
+        message = f"{os.fsdecode(source)[:300]}: {error}" if _is_path(source) else str(error)
+        raise ReadError(
+            "".join(c if c.isprintable() else ascii(c)[1:-1] for c in message)
+        ) from error
+
+
+def quoted(cell: str) -> str:
+    """A cell for a message, cut short if it is long."""
+    return repr(cell if len(cell) <= _LONGEST_SHOWN else f"{cell[:_LONGEST_SHOWN]}...")
+
+
+def heading(cell: str) -> str:
+    """A column's heading without its letter case, punctuation and any remark in brackets.
+
+    >>> heading("# Nominal_Value (nM)")
+    'nominalvalue'
+    """
+    return re.sub(r"[\W_]+", "", re.split(r"[(\[]", cell, maxsplit=1)[0]).casefold()
+
+
+def _is_path(source: Any) -> bool:
+    return isinstance(source, os.PathLike) or isinstance(source, str) and "\n" not in source
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ReadError(f"this is an old or password-protected Excel file; {_SAVE_AS}")
+    for pattern, codec in _WIDE_ENCODINGS:
+        if re.match(pattern, data):
+            return codecs.decode(data, codec, "replace")
+    # Byte by byte, since a file that two programs have saved can be UTF-8 but for one character.
+    return re.sub("[\udc80-\udcff]+", _western, data.decode("utf-8", "surrogateescape"))
+
+
+def _western(stray: re.Match[str]) -> str:
+    """Bytes that are not UTF-8, as Windows-1252 if they look like that, else as unknown."""
+    text = stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+    return text if _WESTERN.fullmatch(text) else "\ufffd" * len(text)
+
+
+def _rows(lines: Iterable[tuple[int, Sequence[Any]]]) -> tuple[Row, ...]:
+    rows, count = [], 0
+    for number, line in lines:
+        count += len(line) + 1
+        if count > MAX_CELLS:
+            raise ReadError(f"it has more than the limit of {MAX_CELLS:,} cells; split it")
+        cells = [_text(value) for value in line]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            rows.append(Row(number, tuple(cells)))
+            if len(rows) > MAX_ROWS:
+                raise ReadError(f"it has more than the limit of {MAX_ROWS:,} rows; split it")
+    return tuple(rows)
+
+
+def _text(value: Any) -> str:
+    if value is None or isinstance(value, float) and math.isnan(value):
+        return ""
+    text = str(value)
+    if isinstance(value, float):  # One empty cell turns a column of integers into floats.
+        return text.removesuffix(".0")
+    return " ".join((text if text.isascii() else text.translate(_INVISIBLE)).split())
+
+
+def _frame_lines(frame: Any) -> Iterator[Sequence[Any]]:
+    named = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    frame = frame.reset_index(named) if named else frame
+    yield list(frame.columns)
+    yield from frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
+
+
+def _list_lines(records: Sequence[Any]) -> Iterator[Sequence[Any]]:
+    if all(isinstance(record, Mapping) for record in records):
+        keys = list(dict.fromkeys(key for record in records for key in record))
+        yield keys
+        yield from ([record.get(key) for key in keys] for record in records)
+    elif all(isinstance(record, list | tuple) for record in records):
+        yield from records
+    else:
+        raise ReadError("this list is not a table; give a dict for each row")
+
+
+def _delimited(text: str) -> Sheet:
+    lines = io.StringIO(text, newline=None).readlines()
+    declared = re.fullmatch(r'(?i)"?sep=([^"\n])"?[\t;, ]*\n?', lines[0]) if lines else None
+    if declared:
+        lines[0] = "\n"
+    delimiter = declared[1] if declared else _delimiter(lines)
+    return Sheet(_rows(_records(lines, delimiter)), delimiter=delimiter)
+
+
+def _records(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    # A quote that is never closed takes in the rest of the file, and then this mark too.
+    reader = csv.reader([*lines, "\x1a"], delimiter=delimiter, skipinitialspace=True)
+    number = 1
+    try:
+        for record in reader:
+            if reader.line_num <= len(lines):
+                yield number, record
+            elif number <= len(lines):
+                raise ReadError(f"row {number}: a quotation mark is never closed; remove it")
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise ReadError(f"row {number} is no row of a table ({error}); {_SAVE_AS}") from error
+
+
+def _delimiter(lines: list[str]) -> str:
+    """Of those that split most rows: the tab, or else the one that gives the most columns."""
+    filled = (line.strip() for line in lines if line.strip() and not line.startswith("#"))
+    sample = [re.sub(r'"[^"]*"', "", line) for line in islice(filled, _SAMPLE_LINES)]
+    counts = {each: [n for line in sample if (n := line.count(each))] for each in _DELIMITERS}
+    most = max(map(len, counts.values()))
+    usual = {
+        each: max((rows, n) for n, rows in Counter(found).items())[1]
+        for each, found in counts.items()
+        if 2 * len(found) > most
+    }
+    return "\t" if "\t" in usual else max(usual, key=usual.__getitem__, default=",")
+
+
+def _workbook(data: bytes) -> list[Sheet]:
+    import zipfile
+
+    try:
+        import openpyxl
+    except ImportError as error:
+        raise ReadError(
+            "an xlsx file needs the package openpyxl: pip install openpyxl, or save it as CSV"
+        ) from error
+
+    def read(results: bool) -> list[Sheet]:
+        book = openpyxl.load_workbook(
+            io.BytesIO(data), read_only=True, data_only=results, keep_links=False
+        )
+        with closing(book):
+            return [_worksheet(page) for page in book.worksheets if page.sheet_state == "visible"]
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if sum(info.file_size for info in archive.infolist()) > MAX_UNPACKED_BYTES:
+                raise ReadError(
+                    f"unpacked, it is larger than the limit of {MAX_UNPACKED_BYTES >> 20} MiB"
+                )
+        with warnings.catch_warnings(action="ignore"):  # of styles and other things not read
+            sheets = read(results=False)
+            if any(c.startswith("=") for s in sheets for row in s.rows for c in row.cells):
+                return list(map(_with_results, sheets, read(results=True)))
+            return sheets
+    except ReadError:
+        raise
+    except Exception as error:  # openpyxl raises a dozen unrelated types on bad data.
+        raise ReadError(f"this is no xlsx workbook, or a damaged one; {_SAVE_AS}") from error
+
+
+def _worksheet(page: Any) -> Sheet:
+    page.reset_dimensions()  # Some programs state them wrongly.
+    return Sheet(_rows(enumerate(page.iter_rows(values_only=True), 1)), page.title)
+
+
+def _with_results(formulas: Sheet, results: Sheet) -> Sheet:
+    """Each formula gives way to the result that was saved with it, if there is one."""
+    saved = {row.number: row for row in results.rows}
+    rows = [
+        Row(row.number, tuple(other.cell(i) or cell for i, cell in enumerate(row.cells)))
+        for row in formulas.rows
+        for other in [saved.get(row.number, row)]
+    ]
+    return Sheet(tuple(rows), formulas.name)
