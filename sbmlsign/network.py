@@ -60,13 +60,22 @@ class Reaction:
 
 @dataclass(frozen=True)
 class Event:
-    """Assignments made ``delay`` after ``trigger`` turns true; ``armed`` if it can at time 0."""
+    """Assignments made ``delay`` after ``trigger`` turns true; ``armed`` if it can at time 0.
+
+    Of simultaneous events, the one of higher ``priority`` goes first; it is None where the model
+    gives none, or one that cannot be read. The assignments are computed when the trigger turns
+    if ``values_at_trigger``, else when they are made. An event that is not ``persistent`` is
+    called off if its trigger turns false before then.
+    """
 
     id: str
     trigger: Expr
     assignments: Mapping[str, Expr]
     delay: Expr
     armed: bool = False
+    priority: Expr | None = None
+    values_at_trigger: bool = True
+    persistent: bool = True
 
 
 @dataclass(frozen=True)
@@ -76,6 +85,7 @@ class Network:
     ``rules`` are the variables of assignment rules; ``definitions`` gives the meaning of every
     other id that a user's expression may name (a compartment, a reaction). ``constraints`` are
     algebraic rules that determine no variable, and ``names`` maps ids to SBML names.
+    ``observables`` are those of the ``rules`` that a PEtab problem measures.
     """
 
     id: str
@@ -89,3 +99,4 @@ class Network:
     names: Mapping[str, str] = field(default_factory=dict)
     name: str = ""
     findings: tuple[Finding, ...] = ()
+    observables: tuple[str, ...] = ()

@@ -1,10 +1,12 @@
 """Translate Antimony to SBML."""
 
 import re
+from functools import partial
 from importlib.util import find_spec
 
 from sbmlsign.errors import ReadError
 from sbmlsign.sbml.convert import convert
+from sbmlsign.sbml.digits import through
 
 _SYNTAX = re.compile(r"->|=>|:=|'[ \t]*+=|^[ \t]*+(?:model|module|species|import)[ \t]", re.M)
 _IMPORT = re.compile(r'(?:^|;)[ \t]*+import[ \t]*+"', re.M | re.I)
@@ -32,7 +34,8 @@ def translate(text: str) -> str:
     # also occurs in names ("nuclear import"), which get it back afterwards.
     text = re.sub("(?i)import", rf"\g<0>{_DISGUISE}", text)
     text = re.sub("\r\n?", "\n", text) + "\n"
-    return convert("translating Antimony", _translate, text).replace(_DISGUISE, "")
+    sbml = through(partial(convert, "translating Antimony", _translate), text)
+    return sbml.replace(_DISGUISE, "")
 
 
 def _translate(text: str) -> str:

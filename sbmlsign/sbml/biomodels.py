@@ -2,22 +2,24 @@
 
 import json
 import os
+import re
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
+from email.utils import mktime_tz, parsedate_tz
 from http.client import HTTPException
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 from urllib import request
 from urllib.error import HTTPError, URLError
 from urllib.parse import quote, urlsplit
 
 from sbmlsign.errors import ReadError, UsageError
 from sbmlsign.files import write_atomically
-from sbmlsign.sbml.unpack import check_size
+from sbmlsign.findings import Finding, listing
+from sbmlsign.sbml.document import Document
+from sbmlsign.sbml.unpack import Archive, SeveralModels, check_size, is_zip, unpack
 from sbmlsign.version import __version__
-
-T = TypeVar("T")
 
 DEFAULT_URL = "https://www.biomodels.org"
 
@@ -25,49 +27,112 @@ _SILENCE_SECONDS = 15.0
 _TRANSFER_SECONDS = 120.0
 _PAUSES = (0.5, 2.0)  # before the second and the third attempt
 _PASSING_STATUSES = {408, 425, 429, 500, 502, 503, 504}
-_MOST_MAIN_FILES = 3
+_LONGEST_PAUSE = 60.0  # that Retry-After may ask for
+_SBML_SUFFIXES = (".xml", ".sbml")
+_OTHER_FILE = "to analyse another file of the entry, add --member NAME"
+
+
+class _Unreachable(ReadError):
+    """The server does not answer, or asks to be left alone. No other address is tried."""
 
 
 class _Refused(ReadError):
     """The server answers, but does not give this file. Another address may do."""
 
-    def __init__(self, status: int) -> None:
-        super().__init__(f"the server answers with HTTP status {status}")
+    def __init__(self, status: int, remark: str = "") -> None:
+        super().__init__(f"the server answers with HTTP status {status}{remark}")
         self.status = status
 
 
 def fetch(
     entry: str,
-    read: Callable[[bytes], T],
+    read: Callable[[bytes, str | None], Document],
     base_url: str | None = None,
     cache: str | os.PathLike[str] | None = None,
-) -> T:
-    """``read`` of the entry's main file. Only what ``read`` accepts is kept in the cache."""
+    member: str | None = None,
+) -> Document:
+    """``read`` of the entry's main file, or of that ``member`` of its archive.
+
+    No other file ever stands in for the main one. Only a main file that ``read`` accepts is cached.
+    """
     path = _cache_folder(cache) / f"{entry}.xml"
-    with suppress(OSError, ReadError):  # A damaged copy is replaced.
-        check_size(path.stat().st_size)
-        return read(path.read_bytes())
+    if member is None:
+        with suppress(OSError, ReadError):  # A damaged copy is replaced.
+            check_size(path.stat().st_size)
+            return _master(path.read_bytes(), read)
     base = _checked(base_url or os.environ.get("SBMLSIGN_BIOMODELS_URL") or DEFAULT_URL)
-    failures: list[ReadError] = []
-    for url in _addresses(base, entry):
+    try:
+        if member is not None:
+            return read(_download(f"{base}/model/download/{entry}"), member)
+        names = _main_files(base, entry)
+        document, data = _main_model(base, entry, names[0] if names else None, read)
+    except _Refused as refusal:
+        if refusal.status not in (404, 410):
+            raise ReadError(f"{_host(base)} gave no model: {refusal}") from refusal
+        what = "entry or revision" if "." in entry else "entry"
+        raise ReadError(f"{_host(base)} has no such {what}; check the id") from refusal
+    if others := [name for name in names[1:] if name.lower().endswith(_SBML_SUFFIXES)]:
+        # The cache could not repeat this, so such an entry is left out of it.
+        message = f"Of the entry's main files {names[0]} is analysed, and not {listing(others)}."
+        return document.noting(Finding("archive-member", names[0], message, "assumption"))
+    with suppress(OSError, UsageError):  # Without a cache the next run is only slower.
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(path, data)
+    return document
+
+
+def _main_files(base: str, entry: str) -> list[str]:
+    """Those that the entry lists, with SBML first; none if the list is not to be had."""
+    with suppress(_Refused, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        files = json.loads(_download(f"{base}/{entry}?format=json"))["files"]["main"]
+        names = [file["name"].encode().decode() for file in files]
+        return sorted(names, key=lambda name: not name.lower().endswith(_SBML_SUFFIXES))
+    return []
+
+
+def _main_model(
+    base: str, entry: str, listed: str | None, read: Callable[[bytes, str | None], Document]
+) -> tuple[Document, bytes]:
+    """The main file, read and as bytes: from its own address, or else from the entry's archive."""
+    archive = f"{base}/model/download/{entry}"
+    name = listed or f"{entry.partition('.')[0]}_url.xml"  # the usual name
+    try:
+        data = _download(f"{archive}?filename={quote(name, safe='')}")
+        return _master(data, read), data
+    except _Unreachable:
+        raise
+    except _Refused as refusal:
+        failure: ReadError = refusal
+    except ReadError as error:
+        # The transfer may be at fault, so the archive's copy of the same file gets its turn.
+        failure = ReadError(f"its main file {name}: {error}; or, {_OTHER_FILE}")
+    missing = isinstance(failure, _Refused) and failure.status in (404, 410)
+    try:
+        data = _download(archive)
+        if is_zip(data) and (listed or not missing and Archive(data).holds(name)):
+            if not Archive(data).holds(name):
+                raise ReadError(f"its main file {name} is not to be had; {_OTHER_FILE}")
+            data, _ = Archive(data).model(name)
+        elif listed:
+            raise ReadError(f"its main file {name} is not to be had; download it in a browser")
+        return _master(data, read), data
+    except ReadError as error:
+        raise (error if missing else failure) from error
+
+
+def _master(data: bytes, read: Callable[[bytes, str | None], Document]) -> Document:
+    """The model in a download. Of an archive, only the one that it stands for will do."""
+    if is_zip(data):
         try:
-            data = _download(url)
-        except _Refused as refusal:
-            failures.append(refusal)
-            continue
-        try:
-            result = read(data)
-        except ReadError as error:
-            failures.append(error)
-            continue
-        with suppress(OSError, UsageError):  # Without a cache the next run is only slower.
-            path.parent.mkdir(parents=True, exist_ok=True)
-            write_atomically(path, data)
-        return result
-    telling = [f for f in failures if not (isinstance(f, _Refused) and f.status in (404, 410))]
-    if not telling:
-        raise ReadError(f"{_host(base)} has no such entry; check the id")
-    raise ReadError(f"{_host(base)} gave no model: {telling[0]}")
+            _, origin = unpack(data)
+        except SeveralModels as several:
+            raise SeveralModels(several.names, "add --member NAME to pick one") from several
+        if origin and origin.passed_over:
+            raise ReadError(
+                f"its main file {origin.passed_over} is not SBML; to analyse {origin.member}, "
+                f"which may be another model, add --member {origin.member}"
+            )
+    return read(data, None)
 
 
 def _cache_folder(cache: str | os.PathLike[str] | None) -> Path:
@@ -90,36 +155,46 @@ def _host(url: str) -> str:
     return urlsplit(url).netloc.rpartition("@")[2]
 
 
-def _addresses(base: str, entry: str) -> Iterator[str]:
-    """The main files that the entry lists, their usual name, and the entry's whole archive."""
-    names = []
-    with suppress(_Refused, ValueError, LookupError, TypeError, RecursionError):
-        files = json.loads(_download(f"{base}/{entry}?format=json"))["files"]["main"]
-        names = [quote(file["name"], safe="") for file in files]
-    names.sort(key=lambda name: not name.lower().endswith((".xml", ".sbml")))
-    # The usual name is a guess, and must not stand in for a main file that is listed.
-    for name in names[:_MOST_MAIN_FILES] or [f"{entry}_url.xml"]:
-        yield f"{base}/model/download/{entry}?filename={name}"
-    yield f"{base}/model/download/{entry}"
-
-
 def _download(url: str) -> bytes:
+    asked = 0.0
     for pause in (0, *_PAUSES):
-        time.sleep(pause)
+        time.sleep(max(pause, asked))
+        status, asked = 0, 0.0
         try:
             return _get(url)
         except HTTPError as error:
             error.close()
             if error.code not in _PASSING_STATUSES:
                 raise _Refused(error.code) from error
-            cause = f"HTTP status {error.code}"
+            status, asked = error.code, _retry_after(error.headers.get("Retry-After", ""))
+            cause = f"HTTP status {status}"
+            if asked > _LONGEST_PAUSE:
+                raise _Unreachable(
+                    f"{_host(url)} is busy ({cause}), and asks for a wait of {asked:.0f} s; "
+                    "try again then"
+                ) from error
         except (OSError, HTTPException, ValueError) as error:  # the last is a bad redirect
             reason = error.reason if isinstance(error, URLError) else error
             cause = getattr(reason, "strerror", None) or str(reason)
-    raise ReadError(
-        f"cannot download it from {_host(url)} ({cause}; tried {len(_PAUSES) + 1} times); "
+    tried = f"; tried {len(_PAUSES) + 1} times"
+    if status == 429 or asked:
+        raise _Unreachable(f"{_host(url)} is busy ({cause}{tried}); try again later")
+    if status:
+        raise _Refused(status, tried)
+    raise _Unreachable(
+        f"cannot download it from {_host(url)} ({cause}{tried}); "
         "if you are offline, give the path of a copy"
     )
+
+
+def _retry_after(header: str) -> float:
+    """The seconds that a Retry-After header asks for, as a number or as a date."""
+    if re.fullmatch("[0-9]{1,12}", header.strip()):
+        return float(header)
+    with suppress(ValueError, OverflowError):
+        if date := parsedate_tz(header):
+            return max(0.0, mktime_tz(date) - time.time())
+    return 0.0
 
 
 def _get(url: str) -> bytes:

@@ -3,6 +3,8 @@
 MAX_BYTES = 64 << 20
 MAX_MEMBERS = 10_000
 MAX_WRAPPERS = 4
+# Of an archive without a master, so many models are tried to find one that can be analysed.
+MAX_TRIED_MEMBERS = 50
 
 # libsbml takes up to 3 kB an element. It never sees the tags in notes, annotations and layouts.
 MAX_ELEMENTS = 500_000

@@ -17,7 +17,9 @@ from sbmlsign.findings import Finding, listing
 from sbmlsign.sbml import bounds
 from sbmlsign.sbml.convert import convert
 from sbmlsign.sbml.decode import decode
+from sbmlsign.sbml.digits import exact_text
 from sbmlsign.sbml.parse import describe, errors_of, parse
+from sbmlsign.sbml.screen import DECLARATION
 from sbmlsign.sbml.unpack import Origin, check_size, inner_path, unpack
 
 
@@ -77,8 +79,6 @@ class _Family:
 
     def write(self, folder: Path) -> Path:
         """Write the copies, and give the path of the main one."""
-        import libsbml
-
         copies = {path: f"sbmlsign-part-{n}.xml" for n, path in enumerate(self.documents)}
         for path, document in self.documents.items():
             for external in _externals(document):
@@ -87,7 +87,7 @@ class _Family:
                     external.unsetMd5()
                 else:
                     external.removeFromParentAndDelete()
-            (folder / copies[path]).write_text(libsbml.writeSBMLToString(document), "utf-8")
+            (folder / copies[path]).write_text(DECLARATION + exact_text(document), "utf-8")
         return folder / copies[self.main]
 
     def _measure_anew(self, path: str, name: str, trail: tuple[tuple[str, str], ...]) -> _Size:
@@ -192,4 +192,4 @@ def _flatten(path: str) -> str:
         raise ReadError(
             f"its submodels cannot be flattened: {listing(causes, 1) or 'no cause given'}"
         )
-    return str(libsbml.writeSBMLToString(document))
+    return exact_text(document)

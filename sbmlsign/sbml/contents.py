@@ -1,6 +1,7 @@
 """The elements of a libsbml model as plain data, with formulas converted but not yet inlined."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -9,7 +10,13 @@ from sbmlsign.algebra.expr import ONE, ZERO, Expr, mul, number, symbol
 from sbmlsign.algebra.functions import truth
 from sbmlsign.errors import NotApplicableError, ReadError
 from sbmlsign.network import Event
+from sbmlsign.sbml.lists import children, event_id, species_of
 from sbmlsign.sbml.mathml import MathReader, as_number
+
+_SIZE = "without a size, so taken to be 1"
+_STOICHIOMETRY = "without a stoichiometry, so taken to be 1"
+_FORMULA = "without a formula, so left out"
+_PIECES = "piecewise without an otherwise, so taken to be 0 where no piece applies"
 
 
 @dataclass(frozen=True)
@@ -36,7 +43,10 @@ class ReactionElement:
 
 @dataclass
 class Elements:
-    """``values`` has compartments, parameters and named stoichiometries; ``kinds`` says which."""
+    """``values`` has compartments, parameters and named stoichiometries; ``kinds`` says which.
+
+    ``undefined`` has what SBML leaves without a value: the subjects, by what is supplied for them.
+    """
 
     reader: MathReader
     species: dict[str, SpeciesElement] = field(default_factory=dict)
@@ -51,46 +61,56 @@ class Elements:
     algebraic: list[Expr] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
     names: dict[str, str] = field(default_factory=dict)
+    undefined: dict[str, list[str]] = field(default_factory=dict)
 
-
-def _each(model: Any, kind: str, plural: str = "") -> Iterator[Any]:
-    # By index: iterating libsbml's lists can hang once tellurium has been imported.
-    return map(
-        getattr(model, f"get{kind}"), range(getattr(model, f"getNum{plural or kind + 's'}")())
-    )
+    def supply(self, what: str, subject: str) -> None:
+        self.undefined.setdefault(what, []).append(subject)
 
 
 def read_elements(model: Any) -> Elements:
-    functions = {
-        f.getId(): f.getMath() for f in _each(model, "FunctionDefinition") if f.isSetMath()
-    }
-    found = Elements(MathReader(functions))
-    for each in _each(model, "Compartment"):
+    functions = {f.getId(): f for f in children(model, "FunctionDefinition") if f.isSetMath()}
+    found = Elements(
+        MathReader(
+            {name: each.getMath() for name, each in functions.items()},
+            {name: f.getAnnotationString() for name, f in functions.items() if f.isSetAnnotation()},
+        )
+    )
+    for each in children(model, "Compartment"):
         size = as_number(each.getSize()) if each.isSetSize() else ONE
         _declare(found, each, "compartment", size)
         if each.getSpatialDimensionsAsDouble() == 0:
             found.sizeless.add(each.getId())
-    for each in _each(model, "Parameter"):
+        elif not each.isSetSize() and each.getLevel() > 1:
+            found.supply(_SIZE, each.getId())
+    for each in children(model, "Parameter"):
         _declare(
             found, each, "parameter", as_number(each.getValue()) if each.isSetValue() else None
         )
-    for each in _each(model, "Species", "Species"):
-        _read_species(found, model, each)
-    changed = {each.getVariable() for each in _each(model, "Rule")}
-    changed |= {each.getSymbol() for each in _each(model, "InitialAssignment")}
-    changed |= {a.getVariable() for e in _each(model, "Event") for a in _each(e, "EventAssignment")}
-    if any(each.isAlgebraic() for each in _each(model, "Rule")):
+    factor = model.getConversionFactor()
+    for each in species_of(model):
+        _read_species(found, each, factor)
+    rules = list(children(model, "Rule"))
+    changed = {each.getVariable() for each in rules}
+    changed |= {each.getSymbol() for each in children(model, "InitialAssignment")}
+    changed |= {
+        a.getVariable() for e in children(model, "Event") for a in children(e, "EventAssignment")
+    }
+    if any(each.isAlgebraic() for each in rules):
         changed |= found.variable
     sizes = {
         name: value
         for name, value in found.values.items()
         if found.kinds[name] == "compartment" and name not in changed and value
     }
-    for each in _each(model, "Reaction"):
+    for each in children(model, "Reaction"):
         _read_reaction(found, each, sizes)
     _read_rules(found, model, sizes)
-    for position, each in enumerate(_each(model, "Event")):
-        _read_event(found, each, each.getId() or f"number {position + 1}", sizes)
+    for position, each in enumerate(children(model, "Event")):
+        _read_event(found, each, event_id(each, position), sizes)
+    given = found.initial.keys() | found.assigned.keys()
+    for what in (_SIZE, _STOICHIOMETRY):
+        found.undefined[what] = [n for n in found.undefined.get(what, ()) if n not in given]
+    found.undefined[_PIECES] = list(found.reader.partial)
     return found
 
 
@@ -110,7 +130,7 @@ def _declare(found: Elements, element: Any, kind: str, value: Expr | None) -> No
         found.variable.add(name)
 
 
-def _read_species(found: Elements, model: Any, each: Any) -> None:
+def _read_species(found: Elements, each: Any, usual_factor: str) -> None:
     name, home = each.getId(), each.getCompartment()
     _name(found, each, "species", name)
     if found.kinds.get(home) != "compartment":
@@ -123,15 +143,15 @@ def _read_species(found: Elements, model: Any, each: Any) -> None:
     elif each.isSetInitialConcentration():
         value = as_number(each.getInitialConcentration())
         value = mul(value, symbol(home)) if amount else value
-    factor = each.getConversionFactor() or model.getConversionFactor()
+    factor, constant = each.getConversionFactor() or usual_factor, each.getConstant()
     found.species[name] = SpeciesElement(
         None if amount else home,
         value,
-        reacts=not each.getBoundaryCondition() and not each.getConstant(),
-        constant=each.getConstant(),
+        reacts=not each.getBoundaryCondition() and not constant,
+        constant=constant,
         factor=symbol(factor) if factor else ONE,
     )
-    if not each.getConstant():
+    if not constant:
         found.variable.add(name)
 
 
@@ -141,7 +161,7 @@ def _read_reaction(found: Elements, each: Any, sizes: Mapping[str, Expr]) -> Non
     kinetics, law = each.getKineticLaw(), None
     if kinetics is not None and kinetics.isSetMath():
         scope = dict(sizes)
-        for local in _each(kinetics, "Parameter"):
+        for local in children(kinetics, "Parameter"):
             short = local.getId()
             full = f"{name}.{short}"
             found.kinds[full] = "parameter"
@@ -152,10 +172,10 @@ def _read_reaction(found: Elements, each: Any, sizes: Mapping[str, Expr]) -> Non
                 found.names[full] = label
         law = found.reader.read(kinetics.getMath(), scope, f"the law of {name}")
     reactants, products = (
-        [_participant(found, name, entry, sizes) for entry in _each(each, side)]
+        [_participant(found, name, entry, sizes) for entry in children(each, side)]
         for side in ("Reactant", "Product")
     )
-    modifiers = [] if law else [entry.getSpecies() for entry in _each(each, "Modifier")]
+    modifiers = [] if law else [entry.getSpecies() for entry in children(each, "Modifier")]
     found.reactions[name] = ReactionElement(
         reactants, products, modifiers, each.getReversible(), law
     )
@@ -167,14 +187,18 @@ def _participant(
     species = entry.getSpecies()
     if species not in found.species:
         raise ReadError(f"the reaction {reaction} names the unknown species {species!r}")
-    if entry.isSetStoichiometryMath() and entry.getStoichiometryMath().isSetMath():
-        where = f"a stoichiometry of {reaction}"
-        return species, found.reader.read(entry.getStoichiometryMath().getMath(), sizes, where)
     level = entry.getLevel()
-    value = as_number(entry.getStoichiometry()) if level < 3 or entry.isSetStoichiometry() else ONE
-    if level < 3 and entry.getDenominator() not in (0, 1):
-        value = mul(value, number(Fraction(1, entry.getDenominator())))
-    if level == 3 and entry.isSetId():
+    if level < 3:
+        if entry.isSetStoichiometryMath() and entry.getStoichiometryMath().isSetMath():
+            where = f"a stoichiometry of {reaction}"
+            return species, found.reader.read(entry.getStoichiometryMath().getMath(), sizes, where)
+        value, denominator = as_number(entry.getStoichiometry()), entry.getDenominator()
+        whole = denominator in (0, 1)
+        return species, value if whole else mul(value, number(Fraction(1, denominator)))
+    value = as_number(entry.getStoichiometry()) if entry.isSetStoichiometry() else ONE
+    if not entry.isSetStoichiometry():
+        found.supply(_STOICHIOMETRY, entry.getId() or f"{species} in {reaction}")
+    if entry.isSetId():
         _declare(found, entry, "stoichiometry", value)
         return species, symbol(entry.getId())
     return species, value
@@ -189,35 +213,54 @@ def _read_rules(found: Elements, model: Any, sizes: Mapping[str, Expr]) -> None:
             raise ReadError(f"{target} is set twice, the second time by {what}")
         table[target] = found.reader.read(element.getMath(), sizes, f"{what} for {target}")
 
-    for each in _each(model, "InitialAssignment"):
+    for each in children(model, "InitialAssignment"):
         if each.isSetMath():
             store(found.initial, each.getSymbol(), each, "an initial assignment")
-    for each in _each(model, "Rule"):
+        else:
+            found.supply(_FORMULA, f"the initial assignment for {each.getSymbol()}")
+    for each in children(model, "Rule"):
         if each.isSetMath() and each.isAlgebraic():
             found.algebraic.append(found.reader.read(each.getMath(), sizes, "an algebraic rule"))
         elif each.isSetMath():
             store(
                 found.rates if each.isRate() else found.assigned, each.getVariable(), each, "a rule"
             )
+        else:
+            found.supply(_FORMULA, f"a rule for {each.getVariable() or 'no variable'}")
 
 
 def _read_event(found: Elements, each: Any, name: str, sizes: Mapping[str, Expr]) -> None:
     def read(element: Any) -> Expr:
-        if element is None or not element.isSetMath():
+        if element is None:
+            return ZERO
+        if not element.isSetMath():
+            found.supply(_FORMULA, f"the {element.getElementName()} of the event {name}")
             return ZERO
         return found.reader.read(element.getMath(), sizes, f"the event {name}")
 
-    assignments = {
-        a.getVariable(): read(a) for a in _each(each, "EventAssignment") if a.isSetMath()
-    }
+    assignments = {}
+    for assignment in children(each, "EventAssignment"):
+        formula = read(assignment)
+        if assignment.isSetMath():
+            assignments[assignment.getVariable()] = formula
+    if each.getTrigger() is None:
+        found.supply(_FORMULA, f"the event {name}")
     trigger, delay = truth(read(each.getTrigger())), read(each.getDelay())
     if trigger is ZERO or not assignments:
         return
     for target in assignments:
         if (target not in found.values and target not in found.species) or target in found.assigned:
             raise ReadError(f"the event {name} sets {target!r}, which is unknown or has a rule")
-    level_three = each.getLevel() == 3
-    if level_three and delay is not ZERO and not each.getTrigger().getPersistent():
+    start, level_three = each.getTrigger(), each.getLevel() == 3
+    persistent = not (level_three and start.isSetPersistent()) or start.getPersistent()
+    if delay is not ZERO and not persistent:
         raise NotApplicableError(f"the event {name} can be called off during its delay")
-    armed = level_three and not each.getTrigger().getInitialValue()
-    found.events.append(Event(name, trigger, assignments, delay, armed))
+    armed = level_three and not start.getInitialValue()
+    at_trigger = not each.isSetUseValuesFromTriggerTime() or each.getUseValuesFromTriggerTime()
+    priority = None
+    if each.isSetPriority() and each.getPriority().isSetMath():
+        with suppress(NotApplicableError):  # A random one leaves the order open, as none does.
+            priority = read(each.getPriority())
+    found.events.append(
+        Event(name, trigger, assignments, delay, armed, priority, at_trigger, persistent)
+    )

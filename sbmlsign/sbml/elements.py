@@ -6,6 +6,7 @@ from xml.parsers import expat
 
 from sbmlsign.errors import NotApplicableError, ReadError
 from sbmlsign.sbml import bounds
+from sbmlsign.sbml.digits import as_mathml, is_long
 
 _PACKAGE = re.compile(r"http://www\.sbml\.org/sbml/level3/version\d+/(\w+)/version\d+")
 _KNOWN_PACKAGES = {"comp", "distrib", "fbc", "groups", "layout", "qual", "render", "spatial"}
@@ -22,47 +23,61 @@ _NAMED = {"species", "specie", "parameter", "localParameter", "compartment", "re
 _NAMED |= {"functionDefinition"}
 _SCOPES = {"model", "modelDefinition", "kineticLaw"}
 _OPERANDS = {"apply", "cn", "piecewise"}
+_VALID_ID = re.compile(r"[\w-]+")
+_TAG = re.compile(rb"""<(?:[^>"']++|"[^"]*+"|'[^']*+')*>""")
 
 
 class Inspection:
-    """Handlers for one pass of expat, which raise at the first fault."""
+    """Handlers for one pass of expat, which raise at the first fault and note what to repair.
+
+    ``doubled`` has the lines on which an ``<apply>`` holds nothing but another formula.
+    """
 
     def __init__(self, parser: expat.XMLParserType) -> None:
         self._parser = parser
-        self._elements = 0
-        # For each open element: how many children it has, and the longest chain below it.
-        self._children, self._chains = [0], [0]
-        self._in_math = 0
-        self._wants_operator = False
+        self._elements = self._depth = 0
+        # For each open element of math: how many children it has, and the longest chain below it.
+        self._children: list[int] = []
+        self._chains: list[int] = []
+        self._operator_wanted_at = -1
+        self._wrappers: list[tuple[int, int, int]] = []  # the depth, byte and line of each
         self._ids: list[set[str]] = [set()]
         self._number: list[str] = []
         self._number_type = ""
+        self._number_at = 0
         self._level = ""
+        # From the start of one tag to the end of another, in bytes, and what goes in their place.
+        self._repairs: list[tuple[int, int, str]] = []
+        self.doubled: list[int] = []
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
 
+    def repaired(self, text: str) -> str:
+        """The text that was inspected, without doubled ``<apply>`` and with no digits to lose."""
+        if not self._repairs:
+            return text
+        data, parts, done = text.encode(), [], 0
+        for first, last, replacement in sorted(self._repairs):
+            tag = _TAG.match(data, last)
+            end = tag.end() if tag else last
+            parts += [data[done:first], replacement.encode(), b"\n" * data.count(b"\n", first, end)]
+            done = end
+        return b"".join([*parts, data[done:]]).decode()
+
     def _start(self, name: str, attributes: dict[str, str]) -> None:
-        name = name.rpartition(":")[2]
+        if ":" in name:
+            name = name.rpartition(":")[2]
         self._elements += 1
-        self._children[-1] += 1
-        self._children.append(0)
-        self._chains.append(0)
-        if len(self._chains) > bounds.MAX_DEPTH + 1:
-            raise self._fault(f"math or XML is nested deeper than the limit of {bounds.MAX_DEPTH}")
-        if self._elements > bounds.MAX_ELEMENTS:
-            raise ReadError(f"it has more than the limit of {bounds.MAX_ELEMENTS:,} XML elements")
+        self._depth += 1
+        if self._depth > bounds.MAX_DEPTH or self._elements > bounds.MAX_ELEMENTS:
+            raise self._too_large()
         if len(attributes) > bounds.MAX_ATTRIBUTES:
             raise self._fault(f"more than the limit of {bounds.MAX_ATTRIBUTES} attributes")
-        if self._in_math or name == "math":
-            self._in_math += 1
-            if self._wants_operator and name in _OPERANDS:
-                raise self._fault("an <apply> has no operator; repair the formula")
-            self._wants_operator = name == "apply"
-            if name == "cn":
-                self._start_number(attributes)
-            elif self._number_type:
-                self._number.append(f"<{name}/>")
-        elif name in _NAMED or name == "speciesReference" and self._level == "3":
+        if name in _NAMED or name == "speciesReference" and self._level == "3":
             self._declare(attributes.get("name" if self._level == "1" else "id"))
+        elif name == "math":
+            self._children, self._chains = [0], [0]
+            self._parser.StartElementHandler = self._start_in_math
+            self._parser.EndElementHandler = self._end_in_math
         elif name in _SCOPES:
             self._ids.append(set())
         elif self._elements == 1:
@@ -72,27 +87,73 @@ class Inspection:
             self._check_formula(attributes["formula"])
 
     def _end(self, name: str) -> None:
-        chain = self._children.pop() + self._chains.pop()
-        if not self._in_math:
-            if name.rpartition(":")[2] in _SCOPES:
-                self._ids.pop()
-            return
-        self._in_math -= 1
-        self._wants_operator = False
-        if chain > self._chains[-1]:
-            self._chains[-1] = chain
-            if chain > bounds.MAX_OPERANDS:
-                raise self._too_many_operands()
+        self._depth -= 1
+        if (name.rpartition(":")[2] if ":" in name else name) in _SCOPES:
+            self._ids.pop()
+
+    def _start_in_math(self, name: str, attributes: dict[str, str]) -> None:
+        if ":" in name:
+            name = name.rpartition(":")[2]
+        children = self._children
+        self._elements += 1
+        children[-1] += 1
+        if self._depth + len(children) > bounds.MAX_DEPTH or self._elements > bounds.MAX_ELEMENTS:
+            raise self._too_large()
+        if attributes and len(attributes) > bounds.MAX_ATTRIBUTES:
+            raise self._fault(f"more than the limit of {bounds.MAX_ATTRIBUTES} attributes")
+        if name in _OPERANDS:
+            if self._operator_wanted_at >= 0:
+                line = self._parser.CurrentLineNumber
+                self._wrappers.append((len(children), self._operator_wanted_at, line))
+            self._operator_wanted_at = self._parser.CurrentByteIndex if name == "apply" else -1
+        else:
+            self._operator_wanted_at = -1
+        if name == "cn":
+            self._start_number(attributes)
+        elif self._number_type:
+            self._number.append(f"<{name}/>")
+        children.append(0)
+        self._chains.append(0)
+
+    def _end_in_math(self, name: str) -> None:
+        chains = self._chains
+        if self._wrappers and self._wrappers[-1][0] == len(chains):
+            self._unwrap()
+        chain = self._children.pop() + chains.pop()
+        self._operator_wanted_at = -1
+        if chain > bounds.MAX_OPERANDS:
+            raise self._too_many_operands()
+        if not chains:
+            self._depth -= 1
+            self._parser.StartElementHandler = self._start
+            self._parser.EndElementHandler = self._end
+        elif chain > chains[-1]:
+            chains[-1] = chain
         if self._number_type and name.rpartition(":")[2] == "cn":
-            self._end_number()
+            self._end_number(name.removesuffix("cn"))
+
+    def _unwrap(self) -> None:
+        """An ``<apply>`` without an operator has one meaning only if it holds a single formula."""
+        _, start, line = self._wrappers.pop()
+        if self._children[-1] != 1:
+            raise ReadError(f"line {line}: an <apply> has no operator; repair the formula")
+        end = self._parser.CurrentByteIndex
+        self._repairs += [(start, start, ""), (end, end, "")]
+        self.doubled.append(line)
+
+    def _too_large(self) -> ReadError:
+        if self._elements > bounds.MAX_ELEMENTS:
+            return ReadError(f"it has more than the limit of {bounds.MAX_ELEMENTS:,} XML elements")
+        return self._fault(f"math or XML is nested deeper than the limit of {bounds.MAX_DEPTH}")
 
     def _start_number(self, attributes: dict[str, str]) -> None:
         if self._number_type or attributes.get("base", "10").strip() != "10":
             raise self._fault("a <cn> is not a plain number in base 10; repair the formula")
         self._number, self._number_type = [], attributes.get("type") or "real"
+        self._number_at = self._parser.CurrentByteIndex
         self._parser.CharacterDataHandler = self._number.append
 
-    def _end_number(self) -> None:
+    def _end_number(self, prefix: str) -> None:
         self._parser.CharacterDataHandler = None
         text, kind, self._number_type = "".join(self._number).strip(), self._number_type, ""
         match = _NUMBERS.get(kind, _REAL).fullmatch(text)
@@ -102,12 +163,18 @@ class Inspection:
             mantissa, exponent = abs(float(match[1])), float(match[2] or 0)
             if not -323 < math.log10(mantissa or 1) + exponent < 308.3:
                 raise self._fault(f"the number {text[:40]!r} is beyond the range of a double")
+            if len(match[1]) > 15:
+                digits, _, power = match[1].lower().partition("e")
+                value = float(f"{digits}e{int(float(power or 0) + exponent)}")
+                if is_long(value):
+                    end = self._parser.CurrentByteIndex
+                    self._repairs.append((self._number_at, end, as_mathml(value, prefix)))
 
     def _declare(self, name: str | None) -> None:
         """libsbml takes any id, even twice, and a formula could then mean the wrong thing."""
         if not name:
             return
-        if not re.fullmatch(r"[\w-]+", name):
+        if not _VALID_ID.fullmatch(name):
             raise self._fault(f"the id {name[:40]!r} is not valid; use letters, digits and _")
         if name in self._ids[-1]:
             raise self._fault(f"the id {name[:40]!r} is defined twice; rename one")

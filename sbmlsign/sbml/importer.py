@@ -3,18 +3,20 @@
 from dataclasses import replace
 
 from sbmlsign.algebra.evaluate import value_at
-from sbmlsign.algebra.expr import ONE, TIME, ZERO, Expr, Number, mul, substitute, symbol
+from sbmlsign.algebra.expr import NAN, ONE, TIME, ZERO, Expr, Number, mul, substitute, symbol
 from sbmlsign.algebra.functions import undelayed
-from sbmlsign.errors import NotApplicableError
+from sbmlsign.errors import NotApplicableError, ReadError
 from sbmlsign.findings import Finding, listing
 from sbmlsign.network import Constant, Event, Network, Reaction, Species, initial_id
 from sbmlsign.sbml.contents import read_elements
+from sbmlsign.sbml.document import Document
+from sbmlsign.sbml.events import without_events
 from sbmlsign.sbml.features import refuse_unhandled
 from sbmlsign.sbml.mathml import in_order
 from sbmlsign.sbml.scope import Scope, first_size
-from sbmlsign.sbml.source import Document
 
 _INPUT_KINDS = {"parameter": "parameter", "species": "boundary"}
+_WITHOUT_EVENTS = "Add --ignore-events to analyse the model without its events"
 
 
 def identity(document: Document) -> tuple[str, str]:
@@ -24,7 +26,32 @@ def identity(document: Document) -> tuple[str, str]:
 
 
 def to_network(document: Document) -> Network:
+    """The network of a document. Raises NotApplicableError, or ReadError for invalid SBML."""
     refuse_unhandled(document.sbml)
+    try:
+        return _network(document)
+    except NotApplicableError as refusal:
+        if not _is_due_to_events(document):
+            raise
+        raise NotApplicableError(f"{refusal}. {_WITHOUT_EVENTS}", refusal.status) from refusal
+    except ReadError as error:
+        if not _is_due_to_events(document):
+            raise
+        raise ReadError(f"{error}. {_WITHOUT_EVENTS}") from error
+
+
+def _is_due_to_events(document: Document) -> bool:
+    """Whether a model that is refused would be taken without its events."""
+    if not document.sbml.getModel().getNumEvents():
+        return False
+    try:
+        _network(without_events(document))
+    except (NotApplicableError, ReadError):
+        return False
+    return True
+
+
+def _network(document: Document) -> Network:
     model = read_elements(document.sbml.getModel())
     scope = Scope(model)
     constants = _constants(scope)
@@ -71,6 +98,7 @@ def to_network(document: Document) -> Network:
         names=model.names,
         name=model_name,
         findings=(*document.findings, *_findings(scope, held)),
+        observables=document.observables,
     )
 
 
@@ -161,6 +189,7 @@ def _event(scope: Scope, event: Event) -> Event:
         event,
         trigger=scope.inlined(event.trigger, where),
         delay=scope.inlined(event.delay, where),
+        priority=event.priority and scope.inlined(event.priority, where),
         assignments={name: scope.inlined(e, where) for name, e in event.assignments.items()},
     )
 
@@ -189,6 +218,18 @@ def _findings(scope: Scope, held: set[str]) -> list[Finding]:
     if unset := [n for n, v in given.items() if not v and n not in set_otherwise and "<" not in n]:
         message = f"without a value, so taken to be positive: {listing(unset)}"
         findings.append(Finding("no-value", ", ".join(unset), message, "assumption"))
+    given_first = {*model.initial, *scope.solved}
+    first = {name: each.value for name, each in model.species.items()} | model.values
+    undefined = {
+        **model.undefined,
+        "without an initial value, so not taken to be zero": [
+            name for name in scope.states if name not in given_first and (first[name] or NAN) is NAN
+        ],
+    }
+    for what, subjects in undefined.items():
+        if subjects := [name for name in dict.fromkeys(subjects) if name not in scope.solved]:
+            message = f"{what}: {listing(subjects)}"
+            findings.append(Finding("undefined", ", ".join(subjects), message, "assumption"))
     if named := sorted(name for name in held if model.kinds.get(name) != "stoichiometry"):
         message = f"held at the model's values, as stoichiometries, and no inputs: {listing(named)}"
         findings.append(Finding("held", ", ".join(named), message, "assumption"))

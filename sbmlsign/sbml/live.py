@@ -10,6 +10,7 @@ from typing import Any
 
 from sbmlsign.errors import ReadError
 from sbmlsign.findings import Finding, listing
+from sbmlsign.sbml.digits import exact_text
 from sbmlsign.sbml.parse import describe, errors_of, parse
 from sbmlsign.sbml.unpack import Origin, on_disk
 
@@ -45,8 +46,7 @@ def copy_libsbml(source: Any) -> tuple[str, Origin | None, list[Finding]]:
         "have that checked."
     )
     findings = [Finding("invalid-sbml", "model", message, "warning")] if errors else []
-    # Writing brings an object's annotations up to date, so it is the clone that is written.
-    return document.clone().toSBML(), origin, findings
+    return exact_text(document), origin, findings
 
 
 def _wrapped(model: Any) -> str:
@@ -55,7 +55,7 @@ def _wrapped(model: Any) -> str:
     document = libsbml.SBMLDocument(model.getSBMLNamespaces())
     if document.setModel(model) != libsbml.LIBSBML_OPERATION_SUCCESS:
         raise ReadError("this model fits no SBML document; give its document instead")
-    return str(document.toSBML())
+    return exact_text(document)
 
 
 def roadrunner_text(runner: Any) -> str:
@@ -69,9 +69,10 @@ def adopt_state(document: Any, runner: Any) -> list[Finding]:
     """Make the runner's current values the initial ones of ``document``, its flat SBML.
 
     ``getCurrentSBML`` does this too, but drops every initial assignment, and with it the way in
-    which one parameter acts through another. Here one stays if it gives the current value.
+    which one parameter acts through another. Here one stays if it gives the current value, or
+    the conserved totals that the current amounts have.
     """
-    model = document.getModel()
+    model, start = document.getModel(), document.clone()
     rules = _each(model.getListOfRules())
     computed = {rule.getVariable() for rule in rules if rule.isAssignment()}
     state, values = _state(runner.model), {}
@@ -80,9 +81,20 @@ def adopt_state(document: Any, runner: Any) -> list[Finding]:
             values[element.getId()] = _adopt_value(element, state, runner)
     _adopt_stoichiometries(model, runner)
     findings = []
-    if overridden := _overridden(document, values):
-        for symbol in overridden:
-            model.removeInitialAssignment(symbol)
+    overridden = _overridden(document, values)
+    for symbol in overridden:
+        model.removeInitialAssignment(symbol)
+    if species := [symbol for symbol in overridden if model.getSpecies(symbol) is not None]:
+        from sbmlsign.sbml.history import keep_totals
+
+        if kept := keep_totals(document, start, species):
+            overridden = [symbol for symbol in overridden if symbol not in kept]
+            message = (
+                f"The current amounts of {listing(kept)} are in the totals that their initial "
+                "assignments set, so parameters go on acting on those totals."
+            )
+            findings.append(Finding("current-state", "model", message, "assumption"))
+    if overridden:
         message = (
             f"The current values of {listing(overridden)} replace their initial assignments, so "
             "no parameter acts through those."
@@ -186,7 +198,7 @@ def _overridden(document: Any, values: dict[str, float]) -> list[str]:
     import libsbml
 
     # Each assignment is turned to a new parameter, so that all read the current values.
-    trial, _ = parse(document.toSBML())
+    trial, _ = parse(exact_text(document))
     model = trial.getModel()
     probes: dict[str, Any] = {}
     for assignment in _each(model.getListOfInitialAssignments()):

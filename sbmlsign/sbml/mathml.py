@@ -6,7 +6,9 @@ types of its nodes then compare false with every constant.
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 from xml.etree import ElementTree
@@ -37,7 +39,7 @@ from sbmlsign.findings import listing
 MAX_EXPANSION = 200_000
 RATE_OF = "rate of "
 
-_NAMESPACE = len("{http://www.w3.org/1998/Math/MathML}")
+_NAMESPACE = ' xmlns="http://www.w3.org/1998/Math/MathML"'
 _CONSTANTS = {"true": ONE, "false": ZERO, "pi": PI, "exponentiale": call("exp", ONE)}
 _CONSTANTS |= {"infinity": INFINITY, "notanumber": NAN}
 _SYMBOLS = {"time": TIME, "avogadro": number(602214179 * 10**15)}
@@ -47,36 +49,60 @@ _WRAPPERS = ("math", "semantics", "degree", "logbase", "otherwise")
 
 def in_order(needs: Mapping[str, Any], what: str) -> list[str]:
     """The keys, each after those that it needs."""
-    sorter = TopologicalSorter({key: sorted(needs.keys() & more) for key, more in needs.items()})
+    keys = needs.keys()
+    if all(map(keys.isdisjoint, needs.values())):
+        return list(keys)
+    sorter = TopologicalSorter({key: sorted(keys & more) for key, more in needs.items()})
     try:
         return list(sorter.static_order())
     except CycleError as error:
         raise ReadError(f"circular {what}: {listing(error.args[1][1:])}") from None
 
 
+@lru_cache(maxsize=1024)
 def as_number(value: float) -> Expr:
     if math.isfinite(value):
         return number(exact(value))
     return NAN if math.isnan(value) else INFINITY if value > 0 else -INFINITY
 
 
-class MathReader:
-    """Converts formulas, with calls of the model's functions expanded."""
+@dataclass(frozen=True)
+class _Function:
+    """A function definition: its ``body`` in terms of the ``formal`` arguments."""
 
-    def __init__(self, definitions: Mapping[str, Any]) -> None:
+    formal: list[str]
+    body: Expr
+    partial: bool = False
+
+
+class MathReader:
+    """Converts formulas, with calls of the model's functions expanded.
+
+    ``annotations`` are those of the function definitions. ``partial`` collects the places where a
+    piecewise formula leaves the value undefined.
+    """
+
+    def __init__(self, definitions: Mapping[str, Any], annotations: Mapping[str, str]) -> None:
         self._expanded = 0
+        self._gaps = 0
+        self._symbols: dict[str, Expr] = {}
+        self.partial: dict[str, None] = {}
         self._trees = {name: _tree(node) for name, node in definitions.items()}
-        self._functions: dict[str, tuple[list[str], Expr] | Exception] = {}
+        self._functions: dict[str, _Function | Exception] = {}
         calls = {name: _callees(tree) for name, tree in self._trees.items()}
         for name in in_order(calls, "function definitions"):
             try:
-                self._functions[name] = self._function(name)
+                self._functions[name] = self._function(name, annotations.get(name, ""))
             except (NotApplicableError, ReadError) as error:
                 self._functions[name] = error  # harmless unless the function is used
 
     def read(self, node: Any, names: Mapping[str, Expr], where: str) -> Expr:
         """``names`` gives the meaning of some ids; any other becomes a symbol."""
-        return self._convert(_tree(node), names, where)
+        gaps = self._gaps
+        result = self._convert(_tree(node), names, where)
+        if self._gaps > gaps:
+            self.partial[where] = None
+        return result
 
     def expand(self, expr: Expr, values: Mapping[str, Expr], memo: dict[Expr, Expr]) -> Expr:
         """Substitute, within the limit on expansion."""
@@ -87,40 +113,55 @@ class MathReader:
             raise NotApplicableError(f"functions and rules expand to over {MAX_EXPANSION} terms")
         return result
 
-    def _function(self, name: str) -> tuple[list[str], Expr]:
-        lambdas = [each for each in self._trees[name].iter() if _tag(each) == "lambda"]
-        if not lambdas or not len(lambdas[0]) or _tag(lambdas[0][-1]) == "bvar":
+    def _function(self, name: str, annotation: str) -> _Function:
+        # Where an annotation gives the meaning, the body is only there for tools that ignore it.
+        if "<distribution " in annotation:
+            raise NotApplicableError(
+                f"the function {name} draws a random number, which is not handled. Replace its "
+                "calls by a parameter"
+            )
+        if "<symbols " in annotation and "/Derivative" in annotation:
+            return _Function(["<0>"], symbol(f"{RATE_OF}<0>"))
+        lambdas = list(self._trees[name].iter("lambda"))
+        if not lambdas or not len(lambdas[0]) or lambdas[0][-1].tag == "bvar":
             raise ReadError(f"the function {name} has no body")
         *arguments, body = lambdas[0]
         formal = [f"<{position}>" for position in range(len(arguments))]
         names = {
             "".join(a.itertext()).strip(): symbol(f) for a, f in zip(arguments, formal, strict=True)
         }
-        return formal, self._convert(body, names, f"the function {name}")
+        gaps = self._gaps
+        converted = self._convert(body, names, f"the function {name}")
+        return _Function(formal, converted, partial=self._gaps > gaps)
 
     def _convert(self, root: Element, names: Mapping[str, Expr], where: str) -> Expr:
         # Bottom-up and without recursion: a long difference is a deep tree.
-        order = [root]
-        for element in order:
-            order += _operands(element)
+        order, symbols = [(root, _operands(root))], self._symbols
         values: dict[Element, Expr] = {}
-        for element in reversed(order):
-            args = [values[operand] for operand in _operands(element)]
+        for _, operands in order:
+            for operand in operands:
+                if operand.tag != "ci":
+                    order.append((operand, _operands(operand)))
+                    continue
+                name = (operand.text or "").strip()
+                known = names.get(name) or symbols.get(name)
+                values[operand] = known or symbols.setdefault(name, symbol(name))
+        for element, operands in reversed(order):
             try:
-                value = self._value(element, args, names)
+                value = self._value(element, [values[operand] for operand in operands], names)
             except UndefinedError:
                 value = NAN
             if value is None:
-                head = element[0] if _tag(element) == "apply" and len(element) else element
-                word = (head.text or "").strip() or _tag(head)
+                head = element[0] if element.tag == "apply" and len(element) else element
+                word = (head.text or "").strip() or head.tag
                 raise NotApplicableError(
-                    f"{where} uses {word} with {len(args)} arguments, which is not handled"
+                    f"{where} uses {word} with {len(operands)} arguments, which is not handled"
                 )
             values[element] = value
         return values[root]
 
     def _value(self, element: Element, args: list[Expr], names: Mapping[str, Expr]) -> Expr | None:
-        tag = _tag(element)
+        tag = element.tag
         if tag == "ci":
             name = (element.text or "").strip()
             return names.get(name) or symbol(name)
@@ -129,7 +170,8 @@ class MathReader:
         if tag == "apply":
             return self._apply(element[0], args) if len(element) else None
         if tag == "piecewise":
-            # Where no piece applies the value is undefined, so any filler is as good as another.
+            # Where no piece applies the value is undefined. It is taken as 0, with a finding.
+            self._gaps += not len(args) % 2 and not _exhaustive(args[1::2])
             result = args.pop() if len(args) % 2 else ZERO
             while args:
                 result = call("if", truth(args.pop()), args.pop(), result)
@@ -139,35 +181,55 @@ class MathReader:
         return _SYMBOLS.get(_meaning(element)) if tag == "csymbol" else _CONSTANTS.get(tag)
 
     def _apply(self, head: Element, args: list[Expr]) -> Expr | None:
-        name = _tag(head)
+        name = head.tag
         if name == "ci":
             function = self._functions.get((head.text or "").strip())
             if isinstance(function, Exception):
                 raise function
-            if function is None or len(function[0]) != len(args):
-                return None
-            return self.expand(function[1], dict(zip(function[0], args, strict=True)), {})
+            return None if function is None else self._call(function, args)
         if name == "csymbol":
             name = _meaning(head)
         if name == "rateOf" and len(args) == 1:
-            if args[0].op == "sym" and not args[0].value.startswith("<"):
-                return symbol(RATE_OF + args[0].value)
-            return ZERO if args[0].op == "num" else None
+            return _rate_of(args[0])
         if name in _DEFAULT_FIRST and len(args) == 1:
             args = [_DEFAULT_FIRST[name], *args]
         return apply(name, args)
 
+    def _call(self, function: _Function, args: list[Expr]) -> Expr | None:
+        if len(function.formal) != len(args):
+            return None
+        values = dict(zip(function.formal, args, strict=True))
+        for formal, argument in zip(function.formal, args, strict=True):
+            if RATE_OF + formal in function.body.symbols:
+                if (rate := _rate_of(argument)) is None:
+                    return None
+                values[RATE_OF + formal] = rate
+        self._gaps += function.partial
+        return self.expand(function.body, values, {})
+
+
+def _rate_of(argument: Expr) -> Expr | None:
+    """SBML allows only an id here, which may have become a number."""
+    if argument is TIME:
+        return ONE
+    if argument.op == "sym" and not argument.value.startswith(RATE_OF):
+        return symbol(RATE_OF + argument.value)
+    return ZERO if argument.op == "num" else None
+
+
+def _exhaustive(conditions: list[Expr]) -> bool:
+    """Whether one of the conditions plainly holds whenever the others fail."""
+    truths = set(map(truth, conditions))
+    return ONE in truths or any(call("not", each) in truths for each in truths)
+
 
 def _tree(node: Any) -> Element:
-    text = libsbml.writeMathMLToString(node)
+    """The MathML of a formula, with bare tags."""
+    text = libsbml.writeMathMLToString(node) or ""
     try:
-        return ElementTree.fromstring(text or "")
+        return ElementTree.fromstring(text.replace(_NAMESPACE, "", 1))
     except ElementTree.ParseError:
         raise ReadError("the model holds a formula that is not valid MathML") from None
-
-
-def _tag(element: Element) -> str:
-    return element.tag[_NAMESPACE:]
 
 
 def _meaning(element: Element) -> str:
@@ -175,14 +237,14 @@ def _meaning(element: Element) -> str:
 
 
 def _callees(tree: Element) -> set[str]:
-    heads = [each[0] for each in tree.iter() if _tag(each) == "apply" and len(each)]
-    return {(head.text or "").strip() for head in heads if _tag(head) == "ci"}
+    heads = [each[0] for each in tree.iter("apply") if len(each)]
+    return {(head.text or "").strip() for head in heads if head.tag == "ci"}
 
 
 def _operands(element: Element) -> list[Element]:
     if not len(element):
         return []
-    tag = _tag(element)
+    tag = element.tag
     if tag == "apply":
         return element[1:]
     if tag == "piecewise":

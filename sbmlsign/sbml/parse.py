@@ -11,6 +11,7 @@ from typing import Any
 from sbmlsign.errors import ReadError
 from sbmlsign.findings import Finding, listing
 from sbmlsign.sbml import bounds
+from sbmlsign.sbml.digits import with_split_literals
 from sbmlsign.sbml.screen import screen
 
 _HARMLESS_CODES = {
@@ -54,7 +55,7 @@ _WEIGHTY = {
 
 def parse(text: str) -> tuple[Any, list[Finding]]:
     """A libsbml document that holds a model, and findings on the harmless errors of the text."""
-    safe = screen(text)
+    safe, doubled = screen(text)
     import libsbml
 
     document = libsbml.readSBMLFromString(safe)
@@ -69,12 +70,17 @@ def parse(text: str) -> tuple[Any, list[Finding]]:
         raise ReadError("this SBML document holds no model")
     if document.getLevel() == 1:
         _check_formulas(document.getModel())
-    if not errors:
-        return document, []
-    message = f"The SBML has errors that lose nothing: {listing(map(_located, errors), most=3)}."
-    if any(_MISSING.search(error.getMessage()) for error in errors):
-        message += " A missing attribute is given its default of Level 2."
-    return document, [Finding("invalid-sbml", "model", message, "warning")]
+    findings = []
+    if errors:
+        message = f"The SBML has errors that lose nothing: {listing(map(_located, errors), 3)}."
+        if any(_MISSING.search(error.getMessage()) for error in errors):
+            message += " A missing attribute is given its default of Level 2."
+        findings.append(Finding("invalid-sbml", "model", message, "warning"))
+    if doubled:
+        lines = listing(map(str, dict.fromkeys(doubled)))
+        message = f"An <apply> holds only another formula, and is read as that (line {lines})."
+        findings.append(Finding("invalid-sbml", "model", message, "warning"))
+    return document, findings
 
 
 def errors_of(document: Any) -> list[Any]:
@@ -108,10 +114,15 @@ def _is_harmless(error: Any) -> bool:
 
 
 def _check_formulas(model: Any) -> None:
-    """libsbml says nothing of a Level 1 formula that it cannot parse."""
+    """libsbml says nothing of a Level 1 formula that it cannot parse, and rounds its numbers."""
     laws = [model.getReaction(i).getKineticLaw() for i in range(model.getNumReactions())]
     rules = [model.getRule(i) for i in range(model.getNumRules())]
     for owner in laws + rules:
         if owner is not None and owner.isSetFormula() and not owner.isSetMath():
             formula = owner.getFormula()[:60]
             raise ReadError(f"line {owner.getLine()}: {formula!r} is not a formula; repair it")
+        if (
+            owner is not None
+            and (exact := with_split_literals(owner.getFormula())) != owner.getFormula()
+        ):
+            owner.setFormula(exact)

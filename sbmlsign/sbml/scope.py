@@ -1,6 +1,7 @@
 """What each id of a model means in a formula: a state variable, a constant, or another formula."""
 
-from sbmlsign.algebra.expr import ONE, TIME, ZERO, Expr, add, mul, symbol
+from sbmlsign.algebra.calculus import derivative
+from sbmlsign.algebra.expr import ONE, TIME, ZERO, Expr, add, mul, substitute, symbol, walk
 from sbmlsign.algebra.functions import unknown_law
 from sbmlsign.errors import NotApplicableError, ReadError
 from sbmlsign.findings import listing
@@ -46,8 +47,9 @@ class Scope:
         self._inline(formulas)
 
     def inlined(self, expr: Expr, where: str) -> Expr:
-        unknown = [s for s in expr.symbols if s.removeprefix(RATE_OF) not in self.model.kinds]
-        if unknown := sorted(set(unknown) - {TIME.value}):
+        kinds = self.model.kinds
+        strange = [s for s in expr.symbols if s not in kinds and s != TIME.value]
+        if unknown := sorted(s for s in strange if s.removeprefix(RATE_OF) not in kinds):
             raise ReadError(f"{where} uses the unknown id {listing(unknown)}")
         return self.model.reader.expand(expr, self.meaning, self._memo)
 
@@ -127,12 +129,17 @@ class Scope:
             *model.algebraic,
         ]
         used += [e for v in model.events for e in (v.trigger, v.delay, *v.assignments.values())]
+        used += [event.priority for event in model.events if event.priority]
         pending = sorted({s for expr in used for s in expr.symbols if s.startswith(RATE_OF)})
-        for name in pending:
-            formulas[name] = self._rate_of(name.removeprefix(RATE_OF))
+        rates = {name: self._rate_of(name.removeprefix(RATE_OF)) for name in pending}
         homes = {name: symbol(model.species[name].compartment or "") for name in self.amounts}
         needs = {name: expr.symbols for name, expr in (formulas | homes).items()}
-        for name in in_order(needs, "rules"):
+        try:
+            order = in_order(needs | {name: rate.symbols for name, rate in rates.items()}, "rules")
+            formulas, rates = formulas | rates, {}
+        except ReadError:  # The circle may run through a rate of change, which can be solved for.
+            order = in_order(needs, "rules")
+        for name in order:
             if name in formulas:
                 self.meaning[name] = self.inlined(formulas[name], f"the formula for {name}")
             elif name in self.states:
@@ -140,6 +147,44 @@ class Scope:
             else:
                 first = symbol(first_size(name))
                 self.meaning[name] = mul(symbol(name), first) / self.size(name)
+        if rates:
+            self._solve_rates(rates)
+
+    def _solve_rates(self, formulas: dict[str, Expr]) -> None:
+        """Eliminate rates of change that depend on themselves, as in a rapid buffer."""
+        rates = {name: self.inlined(formula, name) for name, formula in formulas.items()}
+        expand = self.model.reader.expand
+        for name in list(rates):
+            solution = self._solved_for(name, rates[name])
+            memo: dict[Expr, Expr] = {}
+            rates = {key: expand(rate, {name: solution}, memo) for key, rate in rates.items()}
+            rates[name] = solution
+        memo = {}
+        self.meaning = {key: expand(e, rates, memo) for key, e in self.meaning.items()} | rates
+        self._memo = {}
+
+    def _solved_for(self, name: str, rate: Expr) -> Expr:
+        """The solution of ``name = rate``."""
+        if name not in rate.symbols:
+            return rate
+        variable = name.removeprefix(RATE_OF)
+        polynomial = all(n.op in ("+", "*", "sym") for n in walk(rate) if name in n.symbols)
+        if polynomial and name not in (slope := derivative(rate, name)).symbols:
+            rest = substitute(rate, {name: ZERO})
+            if slope is not ONE:
+                return rest / (ONE - slope)
+            # The rate cancels out, which leaves an algebraic rule. It may hold the species still.
+            moving = {TIME.value, *self.states, *self.switched}
+            used = {s for s in rest.symbols if s in moving or s.startswith(RATE_OF)}
+            if used == {variable} and variable in self.reacting:
+                self.reacting.remove(variable)
+                self.solved[variable] = len(self.model.algebraic)
+                self.model.algebraic.append(rest)
+                return ZERO
+        raise NotApplicableError(
+            f"rateOf({variable}) depends on itself in a way that cannot be solved for. "
+            "Write the laws without it"
+        )
 
     def _rate_of(self, name: str) -> Expr:
         model = self.model

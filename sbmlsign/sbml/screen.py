@@ -5,25 +5,28 @@ number ``1,5`` is 1. Most of its time goes into annotations.
 """
 
 import re
-from collections.abc import Callable
 from xml.parsers import expat
 
 from sbmlsign.errors import ReadError
 from sbmlsign.sbml import bounds
 from sbmlsign.sbml.elements import Inspection
 
-_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>'
+DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>'
 
-_PROLOG = re.compile(r"(?:[\s\ufeff]++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>\[]*+>)*+", re.S | re.I)
-_ROOT = re.compile(r"<(?:[\w.-]++:)?+([\w.-]++)")
+# No group is repeated possessively, which Python 3.11.2 gets wrong. Single characters are safe.
+_PROLOG = re.compile(r"[\s\ufeff]++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>\[]*+>", re.S | re.I)
+_ROOT = re.compile(r"<(?:[\w.-]++:)?([\w.-]++)")
 # In well-formed XML a "<" starts markup, but for those inside the first three of these.
 _UNREAD = re.compile(
-    r"<(?:!--.*?-->|\?.*?\?>|(?P<data>!\[CDATA\[.*?\]\]>)|(?P<end>/)?+(?:[\w.-]++:)?+"
-    r"""(?P<name>notes|annotation|listOfLayouts)(?=[\s/>])(?:[^>"']++|"[^"]*+"|'[^']*+')*+>)""",
+    r"<(?:!--.*?-->|\?.*?\?>|(?P<data>!\[CDATA\[.*?\]\]>)|(?P<end>/)?(?:[\w.-]++:)?"
+    r"""(?P<name>notes|annotation|listOfLayouts)(?=[\s/>])(?:[^>"']++|"[^"]*+"|'[^']*+')*>)""",
     re.S,
 )
 # The annotations by which a function definition stands for a derivative or a random number.
 _MEANINGFUL = "http://sbml.org/annotations/"
+_MEANING = re.compile(
+    r"""<(?:[\w.-]++:)?(symbols|distribution)\s[^<>]*?\bdefinition\s*=\s*["']([\w:/.#%()-]*)["']"""
+)
 
 _WEB_PAGE = "an HTML page, not a model (often a failed download); download the SBML file itself"
 _OTHER_FORMATS = {
@@ -56,18 +59,23 @@ def root_name(text: str) -> str:
     return root[1].lower() if root else ""
 
 
-def screen(text: str) -> str:
-    """SBML that is safe to give to libsbml, with every element on the line where it was."""
+def screen(text: str) -> tuple[str, list[int]]:
+    """SBML that is safe to give to libsbml, with every element on the line where it was.
+
+    With it come the lines on which an ``<apply>`` that held only another was taken away.
+    """
     _require_sbml(text)
     text = _from_root(text)
-    _parse(text)
+    _parse(text, expat.ParserCreate())
     text = _without_unread(text)
     if len(text) > bounds.MAX_TOKEN and re.search(f"<[^<]{{{bounds.MAX_TOKEN}}}", text):
         raise ReadError(
             f"a tag or text is longer than the limit of {bounds.MAX_TOKEN:,} characters"
         )
-    _parse(text, Inspection)
-    return _DECLARATION + text
+    parser = expat.ParserCreate()
+    inspection = Inspection(parser)
+    _parse(text, parser)
+    return DECLARATION + inspection.repaired(text), inspection.doubled
 
 
 def attributes_of(text: str, element: str) -> list[dict[str, str]]:
@@ -80,13 +88,17 @@ def attributes_of(text: str, element: str) -> list[dict[str, str]]:
             if len(found) > bounds.MAX_MEMBERS:
                 raise ReadError(f"it has more than the limit of {bounds.MAX_MEMBERS:,} entries")
 
-    _parse(_from_root(text), lambda parser: setattr(parser, "StartElementHandler", start))
+    parser = expat.ParserCreate()
+    parser.StartElementHandler = start
+    _parse(_from_root(text), parser)
     return found
 
 
 def _root_position(text: str) -> int:
-    prolog = _PROLOG.match(text)
-    return prolog.end() if prolog else 0
+    position = 0
+    while part := _PROLOG.match(text, position):
+        position = part.end()
+    return position
 
 
 def _require_sbml(text: str) -> None:
@@ -120,11 +132,8 @@ def _line_breaks(text: str, start: int, end: int) -> str:
     return "\n" * min(text.count("\n", start, end), bounds.MAX_TOKEN // 4)
 
 
-def _parse(text: str, attach: Callable[[expat.XMLParserType], object] | None = None) -> None:
-    parser = expat.ParserCreate()
+def _parse(text: str, parser: expat.XMLParserType) -> None:
     parser.StartDoctypeDeclHandler = _refuse_doctype
-    if attach:
-        attach(parser)
     try:
         parser.Parse(text, True)
     except UnicodeError as error:
@@ -157,14 +166,19 @@ def _without_unread(text: str) -> str:
         if depth or match["data"]:
             continue
         end = match.end()
-        if (
-            match["name"] == "annotation"
-            and end - opened < 1000
-            and _MEANINGFUL in text[opened:end]
-        ):
-            continue
         # A comment may stand within a number, which a line break would then split.
         inside_text = not match["name"] and not text[max(0, opened - 1)].isspace()
         kept += [text[done:opened], "" if inside_text else _line_breaks(text, opened, end)]
+        if match["name"] == "annotation" and text.find(_MEANINGFUL, opened, end) >= 0:
+            kept.append(_meaning(text[opened:end], match[0]))
         done = end
     return "".join([*kept, text[done:]])
+
+
+def _meaning(annotation: str, end_tag: str) -> str:
+    """An annotation cut down to what it says that a function stands for."""
+    found = _MEANING.search(annotation)
+    if not found or not end_tag.startswith("</"):
+        return ""
+    name = end_tag[2:-1].strip()
+    return f'<{name}><{found[1]} xmlns="{_MEANINGFUL}{found[1]}" definition="{found[2]}"/></{name}>'
