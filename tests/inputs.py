@@ -7,6 +7,7 @@ import pytest
 from support import MODELS
 
 from sbmlsign.errors import ReadError
+from sbmlsign.sbml.importer import to_network
 from sbmlsign.sbml.source import load
 
 BINDING = (MODELS / "binding.xml").read_text(encoding="utf-8")
@@ -72,6 +73,11 @@ def hierarchy(*parts, definitions=None, externals=None, name="whole"):
         + "".join(f"<comp:listOf{k}>{v}</comp:listOf{k}>" for k, v in lists.items() if v)
         + "</sbml>"
     )
+
+
+def constants(document):
+    """The values of a document's constants, by id."""
+    return {each.id: each.value for each in to_network(document).constants}
 
 
 def refusal(source, **options):

@@ -44,7 +44,8 @@ def refuse_unhandled(document: Any) -> None:
     if "fbc" in packages and not all(law is not None and law.isSetMath() for law in laws):
         raise NotApplicableError(_CONSTRAINT_BASED.format("the fbc package"))
     # Kinetic models made from such a one keep its parameters, so the formula has to tell.
-    bounded = [law for law in laws if law is not None and any(map(law.getParameter, _COBRA))]
+    local = [law for law in laws if law is not None and law.getNumParameters()]
+    bounded = [law for law in local if any(map(law.getParameter, _COBRA))]
     if any(law.getFormula().startswith(_COBRA) for law in bounded):
         raise NotApplicableError(_CONSTRAINT_BASED.format("in COBRA's older notation"))
     if fast := [reaction.getId() for reaction in reactions if reaction.getFast()]:

@@ -34,6 +34,7 @@ _HARMLESS_DETAILS = re.compile(
     r"|Attribute '(?:metaid|name|outside|\w*[uU]nits|\w+Type)' on an? \S+ must not be an empty"
     r"|\b(?:charge|exponent|scale|multiplier|offset|reversible) attribute must "
 )
+_INDENTATION = re.compile(r">[ \t\r\n]++<")
 _MISSING = re.compile(r"The required attribute '(\w+)' is missing")
 _DEFAULTED = {"boundaryCondition", "hasOnlySubstanceUnits", "constant", "reversible", "fast"}
 _DEFAULTED |= {"useValuesfromTriggerTime", "initialValue", "persistent"}
@@ -58,7 +59,15 @@ def parse(text: str) -> tuple[Any, list[Finding]]:
     safe, doubled = screen(text)
     import libsbml
 
-    document = libsbml.readSBMLFromString(safe)
+    # libsbml takes a fifth longer with the indentation, which only its messages need, for lines.
+    document = libsbml.readSBMLFromString(_INDENTATION.sub("><", safe))
+    if (
+        document.getNumErrors() > bounds.MAX_ERRORS
+        or errors_of(document)
+        or document.getLevel() == 1
+    ):
+        del document
+        document = libsbml.readSBMLFromString(safe)
     if document.getNumErrors() > bounds.MAX_ERRORS:
         first = _located(document.getError(0))
         raise ReadError(f"more than the limit of {bounds.MAX_ERRORS:,} errors, from {first} on")

@@ -17,11 +17,14 @@ DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>'
 _PROLOG = re.compile(r"[\s\ufeff]++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>\[]*+>", re.S | re.I)
 _ROOT = re.compile(r"<(?:[\w.-]++:)?([\w.-]++)")
 # In well-formed XML a "<" starts markup, but for those inside the first three of these.
-_UNREAD = re.compile(
-    r"<(?:!--.*?-->|\?.*?\?>|(?P<data>!\[CDATA\[.*?\]\]>)|(?P<end>/)?(?:[\w.-]++:)?"
-    r"""(?P<name>notes|annotation|listOfLayouts)(?=[\s/>])(?:[^>"']++|"[^"]*+"|'[^']*+')*>)""",
-    re.S,
+_UNREAD_FORM = (
+    r"<(?:!--.*?-->|\?.*?\?>|(?P<data>!\[CDATA\[.*?\]\]>)|(?P<end>/?){prefix}"
+    r"""(?P<name>notes|annotation|listOfLayouts)(?=[\s/>])(?:[^>"']++|"[^"]*+"|'[^']*+')*>)"""
 )
+_UNREAD = re.compile(_UNREAD_FORM.format(prefix=r"(?:[\w.-]++:)?"), re.S)
+# Few files give these elements a prefix, and looking for one in each tag doubles the time.
+_UNREAD_BARE = re.compile(_UNREAD_FORM.format(prefix=""), re.S)
+_PREFIXED = re.compile(":(?:notes|annotation|listOfLayouts)")
 # The annotations by which a function definition stands for a derivative or a random number.
 _MEANINGFUL = "http://sbml.org/annotations/"
 _MEANING = re.compile(
@@ -156,7 +159,7 @@ def _refuse_doctype(*_: object) -> None:
 def _without_unread(text: str) -> str:
     """Well-formed XML without comments, notes, annotations and layouts."""
     kept, done, opened, depth = [], 0, 0, 0
-    for match in _UNREAD.finditer(text):
+    for match in (_UNREAD if _PREFIXED.search(text) else _UNREAD_BARE).finditer(text):
         if not depth:
             opened = match.start()
         if match["end"]:

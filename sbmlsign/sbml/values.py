@@ -8,8 +8,6 @@ from sbmlsign.errors import ReadError, UsageError
 from sbmlsign.findings import Finding, listing
 from sbmlsign.sbml.document import Document
 from sbmlsign.sbml.lists import children
-from sbmlsign.sbml.quantities import Quantities
-from sbmlsign.sbml.settings import to_number
 
 _MOST_LISTED = 20
 
@@ -26,6 +24,9 @@ def with_values(document: Document, values: Mapping[str, Any] | None) -> Documen
         )
     if values is None or not len(values):
         return document
+    from sbmlsign.sbml.quantities import Quantities
+    from sbmlsign.sbml.settings import to_number
+
     sbml = editable(document.sbml)
     quantities = Quantities(sbml.getModel())
     chosen: dict[str, float] = {}

@@ -3,7 +3,9 @@
 import json
 import socket
 import threading
+import time
 from contextlib import suppress
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
@@ -125,6 +127,82 @@ def test_an_entry_that_is_only_an_archive(server):
     assert_loads()
     server.answers = {}
     assert_loads()
+
+
+OTHER = BINDING.replace("k1", "kon")
+
+
+def entry_archive(name, content, kind="sbml"):
+    entries = manifest((name, kind, True), ("other.xml", "sbml", False))
+    return zipped({"manifest.xml": entries, name: content, "other.xml": OTHER})
+
+
+@pytest.mark.parametrize("listed", [True, False])
+@pytest.mark.parametrize(
+    ("name", "content", "kind"),
+    [("m.m", b"function dx = f(t, x)", "matlab"), ("m.xml", MODEL[:900], "xml")],
+    ids=["MATLAB", "invalid"],
+)
+def test_no_other_model_stands_in_for_the_main_file(name, content, kind, listed, server, cache):
+    server.answers = {ARCHIVE: [entry_archive(name, content, kind)]}
+    if listed:
+        server.answers[LISTING] = [json.dumps({"files": {"main": [{"name": name}]}}).encode()]
+        server.answers[f"{ARCHIVE}?filename={name}"] = [content]
+    assert (name if listed or kind == "matlab" else "cut off") in refusal(ENTRY)
+    assert "kon" in load(ENTRY, member="other.xml").text()
+    assert not cache.exists()
+
+
+def test_a_cached_archive_gives_no_other_model_either(cache):
+    cache.mkdir()
+    (cache / f"{ENTRY}.xml").write_bytes(entry_archive("m.m", b"x = 1;", "matlab"))
+    assert_loads()
+
+
+def test_a_persistent_error_leads_to_the_fallbacks(server):
+    server.answers[FILE] = [500]
+    server.answers[ARCHIVE] = [zipped({"other.xml": OTHER})]
+    assert "status 500" in refusal(ENTRY)
+    server.answers[ARCHIVE] = [zipped({"other.xml": OTHER, "my model&1.xml": MODEL})]
+    assert_loads()
+
+
+def test_a_listing_that_keeps_failing_is_done_without(server):
+    server.answers = {LISTING: [500], f"{ARCHIVE}?filename={ENTRY}_url.xml": [MODEL]}
+    assert_loads()
+
+
+def test_several_main_files_are_reported(server):
+    files = {"main": [{"name": "my model&1.xml"}, {"name": "mutant.xml"}]}
+    server.answers[LISTING] = [json.dumps({"files": files}).encode()]
+    for _ in range(2):
+        assert "not mutant.xml" in load(ENTRY).findings[0].message
+
+
+def busy(wait):
+    return lambda handler: handler.reply(429, **{"Retry-After": wait})
+
+
+def test_retry_after_is_obeyed(server, monkeypatch):
+    pauses = []
+    monkeypatch.setattr(biomodels.time, "sleep", pauses.append)
+    server.answers[FILE] = [busy(7), busy(formatdate(time.time() + 30, usegmt=True)), MODEL]
+    assert_loads()
+    assert pauses[-2:] == [7, pytest.approx(25, abs=5)]
+
+
+def test_a_long_wait_ends_all_requests(server):
+    server.answers[LISTING] = [busy(3600)]
+    assert "wait of 3600 s" in refusal(ENTRY)
+    assert server.asked == [LISTING]
+
+
+def test_a_revision(server, cache):
+    server.answers[f"{ARCHIVE}.4?filename={ENTRY}_url.xml"] = [OTHER.encode()]
+    assert_loads()
+    assert "kon" in load(f"{ENTRY}.4").text()
+    assert (cache / f"{ENTRY}.4.xml").exists()
+    assert "no such entry or revision" in refusal(f"{ENTRY}.5")
 
 
 def test_passing_faults_are_retried(server):

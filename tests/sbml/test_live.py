@@ -6,9 +6,11 @@ from importlib.util import find_spec
 
 import libsbml
 import pytest
-from inputs import BINDING, MATH, edited, hierarchy, refusal
+from build import row, sbml
+from inputs import BINDING, MATH, constants, edited, hierarchy, refusal
 from support import ROOT
 
+import sbmlsign
 from sbmlsign.sbml.source import load
 
 needs_tellurium = pytest.mark.skipif(
@@ -88,6 +90,18 @@ class TestRoadRunner:
         assert copy["[B]"] == pytest.approx(0.25)
         assert copy.getRatesOfChange() == pytest.approx(model.getRatesOfChange())
         assert copy["C"] == pytest.approx(model["C"])
+
+    @pytest.mark.parametrize("others", [[], ["C -> ; off*C"]])
+    def test_a_simulation_leaves_the_totals_to_their_assignments(self, others):
+        values = {"a": 3, "C": 0, "off": 0, "cell": 2}
+        initial = {"A": "a", "B": "b*A/2"}
+        model = runner(sbml(["A + B <-> C; kf*A*B - kr*C", *others], values, initial=initial))
+        model.simulate(0, 20, 2)
+        assert float(constants(load(model))["init:A"]) == pytest.approx(model["[A]"])
+        result = sbmlsign.analyze(model)
+        assert (row(result, "a", "C"), row(result, "b", "A B C")) == ("+", "- + +")
+        model["B"] += 1
+        assert assigned(load(model)) == ["A"]
 
     def test_moiety_analysis_leaves_no_trace(self):
         model = runner(BINDING)
