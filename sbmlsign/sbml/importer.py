@@ -122,7 +122,9 @@ def _constants(scope: Scope) -> dict[str, Constant]:
             first = first_size(name)
             formulas[first], kinds[first] = substitute(scope.size(name), at_start, memo), "fixed"
         key = initial_id(name) if name in states else name
-        formulas[key] = formula and substitute(undelayed(formula), at_start, memo)
+        if formula and formula.op != "num":
+            formula = substitute(undelayed(formula), at_start, memo)
+        formulas[key] = formula
         kinds[key] = "initial" if name in states else _INPUT_KINDS.get(model.kinds[name], "fixed")
     for name in scope.solved:
         if users := [key for key, f in formulas.items() if f and initial_id(name) in f.symbols]:

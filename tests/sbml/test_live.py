@@ -152,6 +152,7 @@ print(document.sbml.getModel().getNumInitialAssignments())
 document = load(libsbml.readSBMLFromString(nested))
 print(document.sbml.getModel().getParameter(0).getId())
 print(load(sloppy).findings[0].code)
+print("0.30000000000000004" in load(assigned, values={{"k1": 0.1 + 0.2}}).text())
 try:
     load(broken)
 except ReadError:
@@ -170,4 +171,4 @@ def test_either_order_of_imports(order):
     ]
     command = [sys.executable, "-c", SESSION.format(order), *texts]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=300)
-    assert done.stdout.split() == ["1", "m0__p", "invalid-sbml", "refused"], done.stderr
+    assert done.stdout.split() == ["1", "m0__p", "invalid-sbml", "True", "refused"], done.stderr
