@@ -35,6 +35,8 @@ _HARMLESS_DETAILS = re.compile(
     r"|\b(?:charge|exponent|scale|multiplier|offset|reversible) attribute must "
 )
 _INDENTATION = re.compile(r">[ \t\r\n]++<")
+_ROOT_TAG = re.compile(r"<sbml\s[^<]*")
+_FOREIGN = re.compile(r'\sxmlns:([\w.-]+)="(?![^"]*sbml)[^"]*"')
 _MISSING = re.compile(r"The required attribute '(\w+)' is missing")
 _DEFAULTED = {"boundaryCondition", "hasOnlySubstanceUnits", "constant", "reversible", "fast"}
 _DEFAULTED |= {"useValuesfromTriggerTime", "initialValue", "persistent"}
@@ -59,8 +61,8 @@ def parse(text: str) -> tuple[Any, list[Finding]]:
     safe, doubled = screen(text)
     import libsbml
 
-    # libsbml takes a fifth longer with the indentation, which only its messages need, for lines.
-    document = libsbml.readSBMLFromString(_INDENTATION.sub("><", safe))
+    document = libsbml.readSBMLFromString(_compact(safe))
+    # Messages need the lines as they were, and those on Level 1 formulas come later.
     if (
         document.getNumErrors() > bounds.MAX_ERRORS
         or errors_of(document)
@@ -90,6 +92,18 @@ def parse(text: str) -> tuple[Any, list[Finding]]:
         message = f"An <apply> holds only another formula, and is read as that (line {lines})."
         findings.append(Finding("invalid-sbml", "model", message, "warning"))
     return document, findings
+
+
+def _compact(text: str) -> str:
+    """SBML on one line, without namespaces that only its annotations used.
+
+    libsbml copies the namespaces into every element. Together these are a third of its time.
+    """
+    root = _ROOT_TAG.search(text)
+    if root:
+        tag = _FOREIGN.sub(lambda used: used[0] if f"{used[1]}:" in text else "", root[0])
+        text = text.replace(root[0], tag, 1)
+    return _INDENTATION.sub("><", text)
 
 
 def errors_of(document: Any) -> list[Any]:
