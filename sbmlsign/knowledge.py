@@ -8,16 +8,20 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterable, Mapping
+from copy import copy
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from sbmlsign.algebra.evaluate import sign_at
-from sbmlsign.algebra.expr import TIME, Expr, Number, walk
+from sbmlsign.algebra.expr import ONE, TIME, Expr, Number, coefficient, factors, is_integer, mul, scaled, summands, walk
 from sbmlsign.algebra.limits import Limit, Proofs
-from sbmlsign.algebra.positivity import Numbers
+from sbmlsign.algebra.positivity import Numbers, settled, sharper
+from sbmlsign.algebra.order import Order
+from sbmlsign.algebra.sums import gathered
 from sbmlsign.algebra.prover import Prover
 from sbmlsign.findings import Finding, listing
 from sbmlsign.network import Network
-from sbmlsign.signs import STRICT, Sign
+from sbmlsign.signs import STRICT, TIMES, Sign, sign_of_product, sign_of_sum
 
 #: By reaction, rule or event: the constants that were taken at the model's own values.
 OwnValues = Mapping[str, frozenset[str]]
@@ -33,19 +37,27 @@ class Answer(NamedTuple):
 class Knowledge:
     """The sign of each symbol and the value of each constant, which is None if it has none.
 
-    ``prover`` gives the signs that hold for all states and all parameters of those signs.
+    ``prover`` gives the signs that hold for all states and all parameters of those signs. An
+    ``order`` among the constants may be assumed too. ``facts`` are signs that hold at the steady
+    states in question, and not at all states.
     """
 
-    def __init__(self, signs: Mapping[str, Sign], values: Mapping[str, Number | None]) -> None:
-        self.signs, self.values = signs, values
-        self.prover = Prover(signs)
+    def __init__(
+        self,
+        signs: Mapping[str, Sign],
+        values: Mapping[str, Number | None],
+        order: Order | None = None,
+        facts: Mapping[Expr, Sign] | None = None,
+    ) -> None:
+        self.signs, self.values, self.order, self.facts = signs, values, order, facts or {}
+        self.prover = Prover(signs, order.numbers(signs, values) if order else None)
         self._valued = {name: value for name, value in values.items() if value is not None}
         self._at_values = Prover(signs, Numbers(self._valued, self._value_sign))
         # The prover remembers its answers, so every value that it ever used may be behind one.
         self._evaluated: set[str] = set()
 
     @classmethod
-    def of(cls, network: Network) -> Knowledge:
+    def of(cls, network: Network, order: Order | None = None) -> Knowledge:
         """The signs of a network's constants. Nothing is known yet of its species."""
         signs = {TIME.value: Sign.UP}
         for each in network.constants:
@@ -57,13 +69,40 @@ class Knowledge:
                 signs[each.id] = Sign.UP
             else:
                 signs[each.id] = Prover(signs).sign(each.definition)
-        return cls(signs, {each.id: each.value for each in network.constants})
+        return cls(signs, {each.id: each.value for each in network.constants}, order)
 
     def with_signs(self, signs: Mapping[str, Sign]) -> Knowledge:
         """This knowledge, with the signs of further symbols."""
-        other = Knowledge({**self.signs, **signs}, self.values)
+        other = Knowledge({**self.signs, **signs}, self.values, self.order, self.facts)
         other._evaluated = self._evaluated
         return other
+
+    def with_facts(self, facts: Mapping[Expr, Sign]) -> Knowledge:
+        """This knowledge, with the signs that some expressions have at steady states."""
+        other = copy(self)
+        other.facts = dict(self.facts)
+        for expr, sign in facts.items():
+            for spelling in {expr, gathered(list(summands(expr)))}:
+                outer, core = self._core(spelling)
+                if core is not ONE:
+                    other.facts[core] = TIMES[outer, sign]
+        return other
+
+    def steady_sign(self, expr: Expr) -> Sign:
+        """The sign of a value at the steady states in question, whatever the model's own values."""
+        sign = self.prover.sign(expr)
+        if not self.facts or settled(sign):
+            return sign
+        outer, core = self._core(expr)
+        if core in self.facts:
+            return TIMES[outer, self.facts[core]]
+        if expr.op in ("+", "*"):
+            join = sign_of_sum if expr.op == "+" else sign_of_product
+            return sharper(sign, join(map(self.steady_sign, expr.args)))
+        if expr.op == "^" and (base := self.steady_sign(expr.args[0])) in STRICT:
+            if base is Sign.UP or is_integer(expr.args[1]):
+                return base if base is Sign.UP or expr.args[1].value % 2 else Sign.UP
+        return sign
 
     def is_constant(self, expr: Expr) -> bool:
         """Whether every symbol of the expression has a value."""
@@ -71,6 +110,8 @@ class Knowledge:
 
     def sign(self, expr: Expr) -> Answer:
         """The sign of a value."""
+        if self.facts and (sign := self.steady_sign(expr)) in STRICT:
+            return Answer(sign)
         return self._or_at_values(lambda prover: prover.sign(expr), expr)
 
     def partial_sign(self, expr: Expr, name: str, value: Sign = Sign.AMBIGUOUS) -> Answer:
@@ -84,7 +125,16 @@ class Knowledge:
         return self._or_at_values(ask, expr)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Knowledge, (self.signs, self.values)  # FLINT's polynomials do not pickle
+        # FLINT's polynomials do not pickle.
+        return Knowledge, (self.signs, self.values, self.order, self.facts)
+
+    def _core(self, expr: Expr) -> tuple[Sign, Expr]:
+        """The sign of the factors that have one, and the rest, which its multiples all share."""
+        signs = [(part, self.prover.sign(part)) for part in factors(expr)]
+        outer = sign_of_product(sign for _, sign in signs if sign in STRICT)
+        core = mul(*[part for part, sign in signs if sign not in STRICT])
+        weight = min(map(coefficient, summands(core)), key=lambda pair: pair[1].order)[0] or 1
+        return outer if weight > 0 else -outer, scaled(1 / Fraction(weight), core)
 
     def _or_at_values(self, ask: Callable[[Prover], Sign], expr: Expr) -> Answer:
         sign = ask(self.prover)
@@ -95,6 +145,10 @@ class Knowledge:
         return Answer(sign)
 
     def _value_sign(self, constant: Expr) -> Sign:
+        if self.order and (assumed := self.order.sign(constant, self.signs)) in STRICT:
+            return assumed
+        if self.order and not self.order.contested.isdisjoint(constant.symbols):
+            return Sign.AMBIGUOUS
         found = sign_at(constant, self.values)
         # A coincidence of values is no sign: the least change of a parameter undoes it.
         if found in STRICT:

@@ -10,7 +10,7 @@ from sbmlsign.algebra.expr import Expr, Number, scaled
 from sbmlsign.algebra.sums import gathered
 from sbmlsign.knowledge import Signer
 from sbmlsign.linear.vectors import primitive
-from sbmlsign.signs import Sign, sign_of_sum
+from sbmlsign.signs import STRICT, Sign, sign_of_sum
 
 K = TypeVar("K")
 
@@ -95,6 +95,8 @@ def directionality(rate: NetRate, signer: Signer) -> Sign:
     """The sign of the rate over all positive states: ``?`` if it is reversible."""
     sign = sign_of_sum(part_signs(rate, signer))
     if sign is Sign.AMBIGUOUS and len(rate.parts) > 1:
+        if signer.knowledge.facts and (sign := signer.knowledge.steady_sign(rate.law)) in STRICT:
+            return sign
         # Opposed terms can outweigh one another everywhere only if they read the same variables.
         read = {term.law.symbols.difference(signer.knowledge.values) for _, term in rate.parts}
         if len(read) == 1 and read != {frozenset()}:

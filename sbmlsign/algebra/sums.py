@@ -23,7 +23,10 @@ _MOST_PIECES = 200
 
 
 def pieces(expr: Expr, memo: dict[Expr, list[Expr]]) -> list[Expr]:
-    """The summands, with products multiplied out as long as that gives few."""
+    """The summands, with products multiplied out as long as that gives few.
+
+    A sum that ``memo`` gives as its own one piece is kept whole.
+    """
     if expr.op not in ("+", "*"):
         return [expr]
     if expr not in memo:

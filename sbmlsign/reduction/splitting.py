@@ -57,10 +57,10 @@ def unified(terms: list[Term], prover: Prover) -> list[Term]:
     return list(map(respelt, terms)) if same else terms
 
 
-def recombine(terms: Iterable[Term]) -> list[Term]:
-    """The same dynamics and rates, with no piece of a law in two terms."""
+def recombine(terms: Iterable[Term], whole: Iterable[Expr] = ()) -> list[Term]:
+    """The same dynamics and rates, with no piece of a law in two terms. Some stay ``whole``."""
     terms = [term for term in terms if term.law is not ZERO]
-    memo: dict[Expr, list[Expr]] = {}
+    memo = {expr: [expr] for expr in whole}
     split = [[] if t.algebraic else [coefficient(p) for p in pieces(t.law, memo)] for t in terms]
     owners: dict[Expr, int] = {}
     shared = set()

@@ -1,0 +1,28 @@
+"""Whether an expression has a value at all states, so that no pole lies between two of them."""
+
+from collections.abc import Callable
+
+from sbmlsign.algebra.expr import Expr, is_integer, walk
+from sbmlsign.signs import STRICT, Sign
+
+_PARTIAL = ("tan", "arcsin", "arccos", "factorial", "nan", "inf")
+
+
+def defined_everywhere(expr: Expr, sign: Callable[[Expr], Sign]) -> bool:
+    """True only if that is proved, from the ``sign`` of each divisor, radicand and logarithm.
+
+    1/(T - x) rises with x on both sides of T, and yet is not larger at any larger x.
+    """
+    if expr.uses(*_PARTIAL):
+        return False
+    for node in walk(expr, into=lambda each: each.uses("^", "ln")):
+        if node.op == "ln" and sign(node.args[0]) is not Sign.UP:
+            return False
+        if node.op == "^":
+            base, exponent = node.args
+            if is_integer(exponent):
+                if exponent.value < 0 and sign(base) not in STRICT:
+                    return False
+            elif sign(base) is not Sign.UP and (sign(base), sign(exponent)) != (Sign.NOT_DOWN, Sign.UP):
+                return False
+    return True

@@ -1,0 +1,85 @@
+"""Inequalities that the user assumes: the direction of a flux, or an order among constants."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+from sbmlsign.algebra.expr import Expr
+from sbmlsign.algebra.order import Order
+from sbmlsign.errors import NotApplicableError, UsageError, no_steady_state
+from sbmlsign.findings import Finding, listing
+from sbmlsign.knowledge import Knowledge, Signer, joined
+from sbmlsign.linear.cone import Cone
+from sbmlsign.network import Network
+from sbmlsign.reduced import ReducedModel
+from sbmlsign.reduction.vocabulary import Vocabulary
+from sbmlsign.signs import Sign
+from sbmlsign.terms import directionality
+
+
+def inequalities(network: Network, texts: tuple[str, ...]) -> dict[str, Expr]:
+    """For each text, the expression that it says is positive, with rules and reactions inlined."""
+    vocabulary, found = Vocabulary(network), {}
+    for text in texts:
+        parts = re.split(r'([<>≤≥]=?|[!=]=?)(?=(?:[^"]*"[^"]*")*[^"]*$)', text)
+        if len(parts) != 3 or parts[1] not in "<>":
+            raise UsageError(
+                f"cannot assume {text[:80]!r}; write one strict inequality, in quotes, as in "
+                '--assume "J1 > 0" or --assume "k1 > k2"'
+            )
+        left, right = (vocabulary.inlined(vocabulary.parse(side)) for side in parts[::2])
+        found[" ".join(text.split())] = left - right if parts[1] == ">" else right - left
+    return found
+
+
+def order_of(network: Network, assumed: Mapping[str, Expr]) -> Order | None:
+    """The order that the inequalities among constants alone make, if there are any."""
+    knowledge = Knowledge.of(network) if assumed else None
+    order = None
+    for text, excess in assumed.items():
+        if knowledge and knowledge.values.keys() >= excess.symbols:
+            order = (order or Order()).also(excess, knowledge.signs, knowledge.values)
+            if order is None:
+                raise unmeetable([text], "it contradicts the signs of the constants, or another assumption")
+    return order
+
+
+def assuming(
+    model: ReducedModel, conditions: Mapping[str, Expr], finding: Finding, deadline: float | None
+) -> ReducedModel:
+    """The model at those of its steady states where the ``conditions`` are positive.
+
+    Raises NotApplicableError if it is shown that there are none.
+    """
+    knowledge = model.knowledge
+    for text, excess in conditions.items():
+        if 1 not in knowledge.steady_sign(excess).values:
+            raise unmeetable([text], "the rate laws, or another assumption, rule it out")
+        knowledge = knowledge.with_facts({excess: Sign.UP})
+    relied_on = frozenset(model.constants.frozen).union(*model.own_values.values())
+    if knowledge.order and (both := sorted(knowledge.order.contested & relied_on)):
+        raise UsageError(
+            f"the analysis rests on the values of {listing(both)}, which do not meet what you "
+            "assume. Give values that do, with --set"
+        )
+    signer = Signer(knowledge, deadline)
+    signs = tuple(directionality(rate, signer) for rate in model.rates)
+    if blocked := Cone([rate.stoichiometry for rate in model.rates], signs).blocked():
+        names = listing(dict.fromkeys(n for k in blocked for n in model.rates[k].reactions))
+        raise unmeetable(list(conditions), f"the fluxes of {names} could then not balance")
+    return replace(
+        model,
+        knowledge=knowledge,
+        directionality=signs,
+        conditions={**model.conditions, **conditions},
+        findings=(*model.findings, finding),
+        own_values=joined(model.own_values, signer.own_values),
+    )
+
+
+def unmeetable(texts: list[str], why: str) -> NotApplicableError:
+    """The refusal of assumptions that no steady state meets."""
+    return no_steady_state(
+        f"no positive steady state has {' and '.join(texts)}: {why}. Leave an --assume out or turn "
+        "it round, or use --own-directions"
+    )

@@ -1,0 +1,35 @@
+"""The names that a user's expression may use."""
+
+from functools import cached_property
+
+from sbmlsign.algebra.expr import Expr, substitute, symbol
+from sbmlsign.algebra.text import parse
+from sbmlsign.names import resolve
+from sbmlsign.network import Network
+from sbmlsign.table import Item
+
+
+class Vocabulary:
+    """The ids and SBML names of a network's species, constants, rules and reactions."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+
+    def __contains__(self, name: str) -> bool:
+        return any(item.id == name for item in self._items)
+
+    def parse(self, text: str) -> Expr:
+        """The expression, in the model's own ids. Raises UsageError."""
+        return parse(text, lambda name: symbol(self._items[resolve(name, self._items, "name")].id))
+
+    def inlined(self, expr: Expr) -> Expr:
+        """The expression in species and constants alone."""
+        return substitute(expr, {**self._network.definitions, **self._network.rules})
+
+    @cached_property
+    def _items(self) -> list[Item]:
+        network = self._network
+        ids = [each.id for each in network.species] + [each.id for each in network.constants]
+        ids = list(dict.fromkeys([*ids, *network.rules, *network.definitions]))
+        usable = [name for name in ids if not name.startswith("init:") and "<" not in name]
+        return [Item(name, "", network.names.get(name, "")) for name in usable]
