@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sbmlsign.linear import highs
 from sbmlsign.linear.vectors import combination, null_space, primitive
 from sbmlsign.problem import Vector
 from sbmlsign.signs import LEANING, STRICT, Sign
@@ -62,12 +63,11 @@ class Space:
         solver = self._solver
         solver.changeColsBounds(self.size, self._columns, lower, upper)
         for _ in range(2):
-            solver.run()
-            status = solver.getModelStatus().name
+            status = highs.run(solver)
             if status == "kOptimal":
                 return None
             if status == "kInfeasible":
-                _, found, ray = solver.getDualRay()
+                found, ray = highs.dual_ray(solver)
                 row = self._confirm(np.asarray(ray), signs) if found else None
                 if row:
                     return row
@@ -105,11 +105,8 @@ class Space:
 
     @cached_property
     def _solver(self) -> Any:
-        import highspy  # a network that propagation alone decides never pays for this import
-
         _, to, values, _, _ = self._scaled
-        solver = highspy.Highs()
-        solver.setOptionValue("output_flag", False)
+        solver = highs.new_model()
         solver.setOptionValue("presolve", "off")
         solver.setOptionValue("simplex_iteration_limit", 50 * (self.size + len(self.rows)))
         solver.addVars(self.size, np.zeros(self.size), np.zeros(self.size))

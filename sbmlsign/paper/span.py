@@ -10,10 +10,10 @@ from itertools import combinations, pairwise, product
 from math import gcd, lcm
 from typing import Any
 
-import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+from sbmlsign.linear import highs
 from sbmlsign.paper.lemmas import SignVector, is_good, signs, up_to_sign
 
 Matrix = Sequence[Sequence[int]]
@@ -135,8 +135,7 @@ def parallel_columns(gamma: Matrix) -> NDArray[np.int8]:
 
 def _model(gamma: Matrix) -> tuple[Any, list[Any]]:
     """A program in the free variables ν, and the entries of νΓ as its expressions."""
-    model = highspy.Highs()
-    model.silent()
+    model = highs.new_model()
     nu = [model.addVariable(lb=-np.inf) for _ in gamma]
     entries = []
     for column in zip(*gamma, strict=True):
@@ -147,8 +146,7 @@ def _model(gamma: Matrix) -> tuple[Any, list[Any]]:
 
 
 def _solved(model: Any) -> bool:
-    model.run()
-    return bool(model.getModelStatus() == highspy.HighsModelStatus.kOptimal)
+    return highs.run(model) == "kOptimal"
 
 
 class _Feasibility:
