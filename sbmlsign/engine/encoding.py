@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Sequence
 from itertools import count
 
-from pysat.solvers import Solver
+from pysat.solvers import Minisat22
 
 from sbmlsign.engine.budget import Budget
 from sbmlsign.linear.space import UnsettledError
 from sbmlsign.signs import LEANING, STRICT, WEAK, Sign
 
-#: So many conflicts are allowed between looks at the clock.
+#: So many conflicts are allowed between looks at the clock and at Ctrl-C.
 _STRIDE = 2_000
 _SHORT_ROW = 5
 
@@ -32,7 +32,7 @@ class Encoding:
     def __init__(self, open_class: bool) -> None:
         #: The signs of the entries that are surely not zero.
         self.definite = STRICT + WEAK if open_class else STRICT
-        self._solver = Solver(name="minisat22")
+        self._solver = Minisat22()
         self._conflicts = 0
         self._next = count(1, 2).__next__
         self._resting: dict[int, int] = {}
@@ -117,7 +117,9 @@ class Encoding:
         solver = self._solver
         while budget.work > 0 and not budget.overdue():
             solver.conf_budget(min(budget.work, _STRIDE))
-            answer: bool | None = solver.solve_limited(assumed)
+            # Otherwise python-sat takes over SIGINT, and leaves its solver by a jump that the
+            # process does not survive twice. Python's own handler acts when the stride ends.
+            answer: bool | None = solver.solve_limited(assumed, expect_interrupt=True)
             conflicts = solver.accum_stats()["conflicts"]
             budget.work -= conflicts - self._conflicts
             self._conflicts = conflicts
