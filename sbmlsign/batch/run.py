@@ -2,12 +2,13 @@
 
 import os
 import time
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed, wait
+from collections.abc import Callable, Collection, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
-from queue import LifoQueue
+from queue import Empty, LifoQueue, SimpleQueue
 from threading import Event
+from typing import TypeVar
 
 from sbmlsign.batch.attempt import attempt
 from sbmlsign.batch.jobs import Job
@@ -17,6 +18,10 @@ from sbmlsign.batch.summary import SUMMARY, Row, summary_csv
 from sbmlsign.errors import UsageError
 from sbmlsign.files import write_atomically
 from sbmlsign.worker import Worker
+
+T = TypeVar("T")
+
+_POLL_SECONDS = 0.05
 
 
 def run_batch(
@@ -57,7 +62,7 @@ def run_batch(
             # Big files go first, so that no worker is left alone with one at the end.
             for job in sorted(jobs, key=Job.size, reverse=True):
                 futures[job] = threads.submit(settle, job)
-            for future in as_completed(futures.values()):
+            for future in _as_completed(futures.values()):
                 progress(*future.result())
         finally:
             stopping.set()
@@ -66,12 +71,24 @@ def run_batch(
             while running:  # a thread may start a new interpreter just after its last was closed
                 for worker in workers:
                     worker.close()
-                running = wait(running, timeout=0.05).not_done
+                running = wait(running, timeout=_POLL_SECONDS).not_done
 
     rows = [futures[job].result()[0] for job in jobs]
     _write_if_changed(folder / SUMMARY, summary_csv(rows).encode(errors="backslashreplace"))
     _remove_drafts(folder, started)
     return rows
+
+
+def _as_completed(futures: Collection[Future[T]]) -> Iterator[Future[T]]:
+    """The futures as they finish. On Windows, Ctrl-C is not seen during a wait without an end."""
+    finished: SimpleQueue[Future[T]] = SimpleQueue()
+    for future in futures:
+        future.add_done_callback(finished.put)
+    left = len(futures)
+    while left:
+        with suppress(Empty):
+            yield finished.get(timeout=_POLL_SECONDS)
+            left -= 1
 
 
 def _make_folder(folder: Path) -> None:

@@ -1,5 +1,6 @@
 """Standard output and standard error, in whatever state they come."""
 
+import errno
 import io
 import os
 import sys
@@ -34,6 +35,8 @@ def write(text: str, *, as_utf8: bool = False) -> None:
         _discard(sys.stdout)
         if isinstance(error, BrokenPipeError):
             raise
+        if sys.platform == "win32" and error.errno == errno.EINVAL:  # its word for a closed pipe
+            raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE)) from error
         raise UsageError(f"cannot write to standard output: {error.strerror}") from error
 
 
