@@ -90,7 +90,9 @@ def linearised(problem, rng):
     if stacked.rank() < size:
         return None
     solver = (stacked.transpose() * stacked).inv() * stacked.transpose()
-    values = sorted(np.linalg.eigvals([[float(x) for x in row] for row in jacobian]), key=abs)
+    values = sorted(
+        np.linalg.eigvals([[int(x.p) / int(x.q) for x in row] for row in jacobian]), key=abs
+    )
     stable = all(value.real < -1e-9 for value in values[len(problem.conservation_laws) :])
     responses = []
     for source in problem.inputs:

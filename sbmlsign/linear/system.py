@@ -8,13 +8,17 @@ that of minus the reduced Jacobian, and so positive at a stable steady state.
 
 import random
 from collections.abc import Callable, Sequence
-from functools import partial
+from contextlib import suppress
 from typing import Any, NamedTuple
 
-from flint import fmpq_mat, nmod_mat
+import numpy as np
+from flint import fmpq, fmpq_mat, nmod, nmod_mat
+from numpy.typing import NDArray
 
+from sbmlsign.linear.equations import Equations, dense
+from sbmlsign.linear.sparse import SMALL, Factors, TooDenseError
 from sbmlsign.linear.vectors import combination, echelon, transpose
-from sbmlsign.problem import Input, Problem
+from sbmlsign.problem import Input, Problem, Vector
 from sbmlsign.signs import WEAK, Sign
 
 #: A non-zero polynomial of degree d vanishes at a random point with probability at most d / PRIME.
@@ -33,7 +37,17 @@ class Solution(NamedTuple):
     outputs: Any
 
 
+class Support(NamedTuple):
+    """Which responses are not zero, by input and quantity."""
+
+    species: NDArray[np.bool_]
+    rates: NDArray[np.bool_]
+    outputs: NDArray[np.bool_]
+
+
 class System:
+    """The square system of a problem, in ``size`` unknowns."""
+
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         size = self.size = len(problem.species)
@@ -61,15 +75,21 @@ class System:
         """The responses at a random point of the prime field; None if it is singular."""
         return self.solve(inputs, _random_magnitude(weak_as_zero), _modular)
 
+    def support(self, inputs: Sequence[Input], weak_as_zero: bool = False) -> Support | None:
+        """Where the responses of ``generic`` are not zero."""
+        parts = _solved(self.equations(inputs, _random_magnitude(weak_as_zero)), _modular)
+        return parts and Support(*(_nonzero(part, len(inputs)) for part in parts))
+
     def solve(
         self, inputs: Sequence[Input], magnitude: Magnitude, zeros: Callable[..., Any] = fmpq_mat
     ) -> Solution | None:
-        """The responses when every signed entry is drawn from ``magnitude``."""
-        problem, size, count = self.problem, self.size, len(inputs)
-        rates, outputs = problem.rates, problem.outputs
-        build = partial(_matrix, zeros)
+        """The responses when every signed entry is drawn from ``magnitude``; None if singular."""
+        return solve(self.equations(inputs, magnitude), zeros)
+
+    def equations(self, inputs: Sequence[Input], magnitude: Magnitude) -> Equations:
+        """The system when every signed entry is drawn from ``magnitude``."""
+        rates, outputs = self.problem.rates, self.problem.outputs
         partials = [{j: magnitude(s) for j, s in rate.depends.items()} for rate in rates]
-        matrix = build(self._rows(partials), size)
         drives = [{k: magnitude(s) for k, s in each.rates.items()} for each in inputs]
         sides = [
             combination(
@@ -78,28 +98,21 @@ class System:
             )
             for each, drive in zip(inputs, drives, strict=True)
         ]
-        try:
-            species = matrix.solve(build(sides, size).transpose())
-        except ZeroDivisionError:
-            return None
-        flux = build(partials, size) * species + build(drives, len(rates)).transpose()
         weights = [
             each.species or {j: magnitude(s) for j, s in each.depends.items()} for each in outputs
         ]
         direct = [{o: magnitude(s) for o, s in each.outputs.items()} for each in inputs]
-        values = build(weights, size) * species + build(direct, len(outputs)).transpose()
-        if count and any(each.rates for each in outputs):
-            values += build([each.rates for each in outputs], len(rates)) * flux
-        return Solution(matrix, species, flux, values)
+        fluxes = [each.rates for each in outputs]
+        return Equations(self._rows(partials), sides, partials, drives, weights, fluxes, direct)
 
     def kernel(self) -> list[int]:
         """The species that can move with no input, whatever the magnitudes. Usually none."""
         magnitude = _random_magnitude(False)
         partials = [{j: magnitude(s) for j, s in r.depends.items()} for r in self.problem.rates]
-        matrix = _matrix(_modular, self._rows(partials), self.size)
-        if not self.size or matrix.det() != 0:
+        rows = self._rows(partials)
+        if not self.size or determinant(rows, _modular) != 0:
             return []
-        basis, _ = matrix.nullspace()
+        basis, _ = dense(_modular, rows, self.size).nullspace()
         return [i for i, row in enumerate(basis.tolist()) if any(row)]
 
     def _rows(self, partials: Sequence[dict[int, int]]) -> list[dict[int, int]]:
@@ -107,6 +120,61 @@ class System:
             self.replaced.get(i) or combination((-x, partials[k]) for k, x in balance.items())
             for i, balance in enumerate(transpose(self.balances, self.size))
         ]
+
+
+def solve(equations: Equations, zeros: Callable[..., Any] = fmpq_mat) -> Solution | None:
+    """The exact responses, in the field of ``zeros``; None if the matrix is singular."""
+    parts = _solved(equations, zeros)
+    if parts is None:
+        return None
+    matrix = dense(zeros, equations.matrix, len(equations.matrix))
+    return Solution(matrix, *(_stacked(zeros, part, len(equations.sides)) for part in parts))
+
+
+def determinant(rows: Sequence[Vector], zeros: Callable[..., Any] = fmpq_mat) -> Any:
+    """The determinant of a square matrix of integers, in the field of ``zeros``."""
+    if len(rows) > SMALL:
+        number = _number(zeros)
+        try:
+            return Factors([{j: number(x) for j, x in row.items()} for row in rows]).determinant()
+        except ZeroDivisionError:
+            return number(0)
+        except TooDenseError:
+            pass
+    return dense(zeros, rows, len(rows)).det()
+
+
+def _solved(equations: Equations, zeros: Callable[..., Any]) -> tuple[Any, Any, Any] | None:
+    """The responses of species, rates and outputs, each a FLINT matrix or a list of its rows."""
+    count = len(equations.sides)
+    try:
+        if len(equations.matrix) > SMALL and count:
+            with suppress(TooDenseError):
+                return equations.solve_sparse(_number(zeros), lambda x: dense(zeros, [x], count))
+        return equations.solve_dense(zeros)
+    except ZeroDivisionError:
+        return None
+
+
+def _stacked(zeros: Callable[..., Any], part: Any, width: int) -> Any:
+    if not isinstance(part, list):
+        return part
+    matrix = zeros(len(part), width)
+    for i, row in enumerate(part):
+        for j, value in enumerate(row.entries()):
+            matrix[i, j] = value
+    return matrix
+
+
+def _nonzero(part: Any, width: int) -> NDArray[np.bool_]:
+    """Which entries are not zero, transposed."""
+    matrices = part if isinstance(part, list) else [part]
+    flags = b"".join([bytes(map(bool, each.entries())) for each in matrices])
+    return np.frombuffer(flags, bool).reshape(sum(each.nrows() for each in matrices), width).T
+
+
+def _number(zeros: Callable[..., Any]) -> Callable[[int], Any]:
+    return (lambda x: nmod(x, PRIME)) if zeros is _modular else fmpq
 
 
 def _reduce(laws: Sequence[Any], size: int) -> dict[int, dict[int, int]]:
@@ -124,11 +192,3 @@ def _random_magnitude(weak_as_zero: bool) -> Magnitude:
 
 def _modular(rows: int, columns: int) -> Any:
     return nmod_mat(rows, columns, PRIME)
-
-
-def _matrix(zeros: Callable[..., Any], rows: Sequence[Any], width: int) -> Any:
-    matrix = zeros(len(rows), width)
-    for i, row in enumerate(rows):
-        for j, value in row.items():
-            matrix[i, j] = value
-    return matrix

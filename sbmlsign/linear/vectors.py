@@ -1,4 +1,4 @@
-"""Sparse integer vectors, with FLINT doing the elimination."""
+"""Sparse integer vectors, and their elimination, which goes to FLINT where they fill in."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from math import gcd, lcm
@@ -66,18 +66,74 @@ def echelon(rows: Sequence[Vector]) -> dict[int, dict[int, int]]:
     """The reduced row echelon form, by pivot. Rows are primitive, with a positive pivot."""
     reduced = {}
     for group in components(rows):
-        columns = sorted({key for index in group for key in rows[index]})
-        place = {key: position for position, key in enumerate(columns)}
-        matrix = fmpz_mat(len(group), len(columns))
-        for position, index in enumerate(group):
-            for key, value in rows[index].items():
-                matrix[position, place[key]] = value
-        matrix, denominator, rank = matrix.rref()
-        turn = 1 if denominator > 0 else -1
-        for entries in matrix.tolist()[:rank]:
-            row = {key: turn * int(x) for key, x in zip(columns, entries, strict=True) if x}
-            reduced[next(iter(row))] = primitive(row)
+        tied = [rows[index] for index in group]
+        reduced.update(_sparse_echelon(tied) or _dense_echelon(tied))
     return dict(sorted(reduced.items()))
+
+
+def _sparse_echelon(rows: Sequence[Vector]) -> dict[int, dict[int, int]] | None:
+    """Gauss-Jordan elimination, given up once it has cost what a dense matrix would."""
+    columns = sorted({key for row in rows for key in row})
+    work = len(rows) * len(columns) + 100
+    leading: dict[int, list[dict[int, int]]] = {}
+    for given in rows:
+        if row := {key: x for key, x in given.items() if x}:
+            leading.setdefault(min(row), []).append(row)
+    reduced = {}
+    for pivot in columns:
+        if pivot in leading:
+            top, *others = sorted(leading.pop(pivot), key=len)
+            reduced[pivot] = top
+            for row in others:
+                work -= _eliminate(row, top, pivot)
+                if work < 0:
+                    return None
+                if row:
+                    leading.setdefault(min(row), []).append(row)
+    for pivot in reversed(reduced):
+        row = reduced[pivot]
+        for key in [key for key in row if key in reduced and key != pivot]:
+            work -= _eliminate(row, reduced[key], key)
+            if work < 0:
+                return None
+        divisor = gcd(*row.values()) * (1 if row[pivot] > 0 else -1)
+        reduced[pivot] = {key: row[key] // divisor for key in sorted(row)}
+    return reduced
+
+
+def _eliminate(row: dict[int, int], other: Vector, key: int) -> int:
+    """Clear ``key`` from ``row``, in place, with a multiple of ``other``. Gives the work done."""
+    multiple, remainder = divmod(row[key], other[key])
+    if remainder:
+        multiple = row[key]
+        for j in row:
+            row[j] *= other[key]
+    for j, x in other.items():
+        if value := row.get(j, 0) - multiple * x:
+            row[j] = value
+        else:
+            del row[j]
+    if not remainder:
+        return len(other)
+    divisor = gcd(*row.values())
+    for j in row:
+        row[j] //= divisor
+    return len(other) + 2 * len(row)
+
+
+def _dense_echelon(rows: Sequence[Vector]) -> dict[int, dict[int, int]]:
+    columns = sorted({key for row in rows for key in row})
+    place = {key: position for position, key in enumerate(columns)}
+    matrix = fmpz_mat(len(rows), len(columns))
+    for position, given in enumerate(rows):
+        for key, value in given.items():
+            matrix[position, place[key]] = value
+    matrix, denominator, rank = matrix.rref()
+    turn, reduced = 1 if denominator > 0 else -1, {}
+    for entries in matrix.tolist()[:rank]:
+        row = {key: turn * int(x) for key, x in zip(columns, entries, strict=True) if x}
+        reduced[next(iter(row))] = primitive(row)
+    return reduced
 
 
 def null_space(rows: Sequence[Vector], columns: Iterable[int]) -> dict[int, dict[int, int]]:
