@@ -4,7 +4,9 @@ import contextlib
 import io
 import resource
 import time
+from collections import Counter
 from collections.abc import Callable
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -63,18 +65,21 @@ def beside_ibuffpy() -> list[tuple[int, float, float]]:
 def scaling() -> list[tuple[int, float]]:
     """Species and seconds, for all totals."""
     rows, sizes = [], []
-    for cycles in (2, 5, 10, 20, 40, 70, 100):
+    for cycles in (2, 5, 10, 20, 40, 70, 100, 200, 390):
         ours = network(cycles)
         seconds = best_time(lambda n=ours: sbmlsign.analyze(n, inputs="totals"), 3)
-        signs = [
-            cell["sign"] for cell in sbmlsign.analyze(ours, inputs="totals").to_dict()["signs"]
-        ]
-        unsigned = len(signs) - signs.count("+") - signs.count("-")
-        rows.append((5 * cycles + 1, seconds))
-        sizes.append(len(signs))
-        print(
-            f"{rows[-1][0]:4} species, {len(signs):6} cells: {seconds:.3f} s, {unsigned} unsigned"
+        result = sbmlsign.analyze(ours, inputs="totals")
+        cells = Counter(
+            (result.sign(source, output), result.holds(source, output))
+            for source, output in product(result.inputs, result.outputs)
         )
+        del result
+        others = cells.total() - cells["+", "always"] - cells["-", "always"]
+        rows.append((5 * cycles + 1, seconds))
+        sizes.append(cells.total())
+        print(f"{rows[-1][0]:4} species, {sizes[-1]:7} cells: {seconds:.3f} s, {others} not always")
+    times = dict(rows)
+    print(f"1,951 species take {times[1951] / times[501]:.1f} times as long as 501")
     logs = np.log(sizes), np.log([seconds for _, seconds in rows])
     whole, upper = (np.polyfit(logs[0][i:], logs[1][i:], 1)[0] for i in (0, 3))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
@@ -93,7 +98,7 @@ def plot(
     axes.loglog(species, sampled, "s--", color="#777777", label="ibuffpy: 100 samples")
     axes.loglog(species, proved, "o-", color="#0072B2", label="sbmlsign: totals and constants")
     axes.loglog(*zip(*totals, strict=True), "^-", color="#D55E00", label="sbmlsign: totals")
-    ticks = [11, 26, 51, 101, 201, 501]
+    ticks = [11, 26, 51, 101, 201, 501, 1951]
     axes.set_xticks(ticks, map(str, ticks))
     axes.set(xlabel="species in the cascade", ylabel="seconds")
     axes.legend(frameon=False)

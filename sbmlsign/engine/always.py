@@ -5,41 +5,52 @@ affine in each magnitude, cannot touch zero inside the open class without crossi
 is strict, unless the response is lost when the weak entries are zero.
 """
 
+from functools import partial
+
 import numpy as np
 
-from sbmlsign.engine.cells import UNDECIDED, signed
+from sbmlsign.engine.budget import Budget
+from sbmlsign.engine.cells import UNDECIDED, Flags, signed
 from sbmlsign.engine.decision import Decision
+from sbmlsign.engine.sampling import Indices
 from sbmlsign.linear.space import UnsettledError
 
 
 def sign_always(decision: Decision) -> None:
     """Sign each wanted cell, unless it is seen with both signs."""
-    for i in np.flatnonzero(decision.wanted.any(axis=1)).tolist():
-        _sign_input(decision, i)
+    if not decision.wanted.any():
+        return
+    survey = decision.survey
+    proved, rises = np.zeros((2, *decision.wanted.shape), bool)
+    attempt = partial(_prove, decision, np.array(decision.search.outputs))
+    for i in np.flatnonzero(_doubtful(decision).any(axis=1)).tolist():
+        try:
+            proved[i], rises[i] = decision.in_turns(i, attempt)
+            survey.open[i] &= ~proved[i]
+        except UnsettledError:
+            decision.codes[i, _doubtful(decision, i)] = UNDECIDED
+    np.copyto(decision.codes, signed(rises, decision.zeros.strict), where=proved)
 
 
-def _sign_input(decision: Decision, i: int) -> None:
-    """One query asks whether any output can go against its likely sign."""
+def _prove(decision: Decision, outputs: Indices, i: int, budget: Budget) -> tuple[Flags, Flags]:
+    """The outputs that cannot go against their likely sign, and where that is up.
+
+    One query asks it of them all.
+    """
     search, survey = decision.search, decision.survey
-    up, down, outputs = survey.up[i], survey.down[i], np.array(search.outputs)
-    assumed = None
-    with decision.share() as budget:
-        while True:
-            decision.sample(i)
-            doubtful = np.flatnonzero(decision.wanted[i] & ~(up & down))
-            if not len(doubtful):
-                return
-            guesses = np.where(up, 1, np.where(down, -1, survey.guess[i]))[doubtful]
-            assumed = assumed or decision.assumed(search, i)
-            against = outputs[doubtful] + (guesses > 0)  # the literals of the other sign
-            try:
-                model = search.find_any(assumed, against.tolist(), budget)
-            except UnsettledError:
-                decision.codes[i, doubtful] = UNDECIDED
-                return
-            if model is None:
-                decision.codes[i, doubtful] = signed(guesses, decision.zeros.strict[i, doubtful])
-                return
-            truth = np.array(model[: outputs.max() + 1]) > 0
-            up |= truth[outputs - 1]
-            down |= truth[outputs]
+    assumed = decision.assumed(search, i)
+    while True:
+        doubtful = _doubtful(decision, i)
+        rises = survey.up[i] | (survey.guess[i] & ~survey.down[i])
+        against = (outputs + rises)[doubtful].tolist()  # the other sign's literals
+        if not against or not (model := search.find_any(assumed, against, budget)):
+            return doubtful, rises
+        truth = np.array(model[: outputs.max() + 1]) > 0
+        survey.up[i] |= truth[outputs - 1]
+        survey.down[i] |= truth[outputs]
+
+
+def _doubtful(decision: Decision, inputs: int | slice = slice(None)) -> Flags:
+    """The wanted cells that have not been seen with both signs."""
+    survey = decision.survey
+    return decision.wanted[inputs] & ~(survey.up[inputs] & survey.down[inputs])

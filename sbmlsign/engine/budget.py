@@ -1,5 +1,6 @@
 """The work that the solvers may do. It is counted, not timed, so two runs agree."""
 
+import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,11 +15,13 @@ _LEAST_SHARE = 50
 class Budget:
     """The work left, in conflicts of the SAT solver.
 
-    ``deadline``, a reading of ``time.monotonic``, is an outer guard.
+    ``deadline``, a reading of ``time.monotonic``, is an outer guard. ``rounds`` counts down the
+    patterns that may be checked by LP, and is negative once a search has stopped for want of one.
     """
 
     work: int
     deadline: float | None = None
+    rounds: float = math.inf
 
     def overdue(self) -> bool:
         return self.deadline is not None and time.monotonic() > self.deadline

@@ -30,9 +30,9 @@ def values_of(code: int) -> list[int]:
     return [value for value, bit in _BITS.items() if code & bit]
 
 
-def signed(values: NDArray[np.int8], strict: Flags) -> Codes:
-    """The codes of responses that have the signs of ``values``, weakly unless ``strict``."""
-    return (np.where(values > 0, UP, DOWN) | np.where(strict, 0, ZERO)).astype(np.int8)
+def signed(rises: Flags, strict: Flags) -> Codes:
+    """The codes of responses that rise or else fall, weakly unless ``strict``."""
+    return np.where(rises, np.int8(UP), np.int8(DOWN)) | ~strict * np.int8(ZERO)
 
 
 def opposite(codes: Codes) -> Codes:

@@ -1,7 +1,10 @@
 """What the stages of deciding share: the cells so far, the solver, the samples and the budget."""
 
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from functools import cached_property
+from itertools import compress
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,8 +14,11 @@ from sbmlsign.engine.cells import AMBIGUOUS, ZERO, Codes, Flags
 from sbmlsign.engine.search import Search
 from sbmlsign.engine.survey import Survey
 from sbmlsign.engine.zeros import find_zeros
+from sbmlsign.linear.space import UnsettledError
 from sbmlsign.linear.system import System
 from sbmlsign.problem import Problem
+
+T = TypeVar("T")
 
 #: Solver work allowed for one input, and for a whole problem, in conflicts of the SAT solver.
 WORK_PER_INPUT = 200_000
@@ -40,7 +46,10 @@ class Decision:
 
     @cached_property
     def survey(self) -> Survey:
-        return Survey(self.blocks, self.problem.inputs, self.wanted)
+        survey = Survey(self._system, self.wanted)
+        if not self._budget.overdue():
+            survey.start()
+        return survey
 
     @cached_property
     def search(self) -> Search:
@@ -54,11 +63,29 @@ class Decision:
     def assumed(self, search: Search, i: int) -> list[int]:
         """Assumptions: input ``i`` rises."""
         # Holding what cannot respond keeps the kernel of a singular Jacobian out of the patterns.
-        quantities = search.species + search.rates
-        held = search.zero(quantities[q] for q in np.flatnonzero(self.zeros.still[i]).tolist())
-        return search.raised(self.problem.inputs[i]) + held
+        quantities = compress(search.species + search.rates, self.zeros.still[i].tolist())
+        return search.bundled(search.raised(self.problem.inputs[i])) + search.zero(quantities)
 
-    def sample(self, first: int) -> None:
-        """Let the samples of the inputs from ``first`` on catch up with the solver's work."""
+    def sample(self, focus: int | None = None) -> None:
+        """Let the samples catch up with the solver's work, which is on the input ``focus``."""
         if not self._budget.overdue():
-            self.survey.keep_up(self.search.checking, first)
+            self.survey.keep_up(self.search.checking, focus)
+
+    def in_turns(self, i: int, attempt: Callable[[int, Budget], T]) -> T:
+        """The result of an ``attempt`` at input ``i``, which takes turns with the samples.
+
+        The first turn allows no LP, since a pattern is often one that the samples in hand can
+        show. Each attempt must go on from what the last one found. Raises UnsettledError past the
+        budget.
+        """
+        with self.share() as budget:
+            rounds = 0
+            while True:
+                budget.rounds = rounds
+                try:
+                    return attempt(i, budget)
+                except UnsettledError:
+                    if budget.rounds >= 0:
+                        raise
+                self.sample(i)
+                rounds += 1 + rounds // 2

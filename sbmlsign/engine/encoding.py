@@ -1,7 +1,7 @@
 """Signs of quantities as Booleans, and sums that vanish as clauses, in one SAT solver."""
 
-from collections.abc import Iterable, Sequence
-from itertools import count
+from collections.abc import Callable, Iterable, Sequence
+from itertools import count, groupby
 
 from pysat.solvers import Minisat22
 
@@ -12,6 +12,8 @@ from sbmlsign.signs import LEANING, STRICT, WEAK, Sign
 #: So many conflicts are allowed between looks at the clock and at Ctrl-C.
 _STRIDE = 2_000
 _SHORT_ROW = 5
+#: Assumptions are bundled by so many variables, once there are enough for some bundles.
+_BUNDLE, _FEWEST_BUNDLED = 128, 300
 
 
 class Encoding:
@@ -33,9 +35,12 @@ class Encoding:
         #: The signs of the entries that are surely not zero.
         self.definite = STRICT + WEAK if open_class else STRICT
         self._solver = Minisat22()
+        #: Add a clause, given as a list of literals.
+        self.add: Callable[[list[int]], object] = self._solver.add_clause
         self._conflicts = 0
         self._next = count(1, 2).__next__
         self._resting: dict[int, int] = {}
+        self._runs: dict[tuple[int, ...], int] = {}
 
     def quantity(self) -> int:
         """A new quantity, which is up, down or neither."""
@@ -71,12 +76,27 @@ class Encoding:
             self._resting[quantity] = self.condition([each] for each in self.zero([quantity]))
         return self._resting[quantity]
 
+    def bundled(self, assumed: list[int]) -> list[int]:
+        """Assumptions that say the same, with a literal for each recurring run of a long list.
+
+        Learnt clauses hold many of them, and are searched again each time that one is made.
+        """
+        if len(assumed) < _FEWEST_BUNDLED:
+            return assumed
+        literals: list[int] = []
+        for _, group in groupby(assumed, lambda literal: abs(literal) // _BUNDLE):
+            run = tuple(group)
+            if run not in self._runs:
+                self._runs[run] = 0
+                literals += run
+            else:
+                self._runs[run] = self._runs[run] or self.condition([each] for each in run)
+                literals.append(self._runs[run])
+        return literals
+
     def differs(self, quantity: int, value: int) -> list[int]:
         """A clause: the quantity does not have the sign of ``value``."""
         return [-self.literal(quantity, value)] if value else [quantity, quantity + 1]
-
-    def add(self, clause: list[int]) -> None:
-        self._solver.add_clause(clause)
 
     def require(self, condition: int, clause: Iterable[int]) -> None:
         """Add a clause that holds wherever the literal ``condition`` does."""
@@ -88,6 +108,33 @@ class Encoding:
         If one term is surely not zero, there are terms of both signs. With a ``switch`` that is
         required only where this literal holds.
         """
+        plus, minus, sure = self._literals(terms)
+        add, off = self.add, [-switch] if switch else []
+        if len(sure) <= _SHORT_ROW:
+            for positive, negative in sure:
+                add([-positive, *[other for other in minus if other != negative], *off])
+                add([-negative, *[other for other in plus if other != positive], *off])
+        else:
+            active = self.condition([plus + off, minus + off])
+            for positive, negative in sure:
+                add([-positive, active])
+                add([-negative, active])
+
+    def positive_sums(self, terms: Iterable[tuple[int, Sign]], results: Sequence[int]) -> None:
+        """Add the XNOR lemma for ``results`` that each sum the terms under positive weights."""
+        plus, minus, sure = self._literals(terms)
+        some = self.condition([plus]), self.condition([minus])
+        for side, value in enumerate((1, -1)):
+            every = self.condition([self.literal(q, value)] for q in results)
+            for q in results:
+                self.add([-self.literal(q, value), some[side]])
+            for pair in sure:
+                self.add([-pair[side], some[1 - side], every])
+
+    def _literals(
+        self, terms: Iterable[tuple[int, Sign]]
+    ) -> tuple[list[int], list[int], list[tuple[int, int]]]:
+        """The literals that let a term be positive, or negative; and the pairs that make it so."""
         plus: list[int] = []
         minus: list[int] = []
         sure = []
@@ -101,16 +148,7 @@ class Encoding:
             elif sign is not Sign.ZERO:
                 plus += (q, q + 1)
                 minus += (q, q + 1)
-        add, off = self.add, [-switch] if switch else []
-        if len(sure) <= _SHORT_ROW:
-            for positive, negative in sure:
-                add([-positive, *[other for other in minus if other != negative], *off])
-                add([-negative, *[other for other in plus if other != positive], *off])
-        else:
-            active = self.condition([plus + off, minus + off])
-            for positive, negative in sure:
-                add([-positive, active])
-                add([-negative, active])
+        return plus, minus, sure
 
     def solve(self, assumed: Sequence[int], budget: Budget) -> bool:
         """Whether the clauses allow these literals. Raises UnsettledError past the budget."""

@@ -8,16 +8,18 @@ there is none, N has one sign on the whole connected class of magnitudes.
 
 import random
 from collections.abc import Sequence
+from typing import Any
 
-from flint import fmpq_mat
+import numpy as np
 
 from sbmlsign.engine.blocks import Blocks
 from sbmlsign.engine.budget import Budget
+from sbmlsign.engine.cells import Flags
 from sbmlsign.engine.search import Search
 from sbmlsign.linear.graph import bits, members
-from sbmlsign.linear.system import SEED
-from sbmlsign.problem import Input
-from sbmlsign.signs import LEANING
+from sbmlsign.linear.system import SEED, determinant, solve
+from sbmlsign.problem import Input, Vector
+from sbmlsign.signs import LEANING, Sign
 
 
 class Numerators:
@@ -31,10 +33,17 @@ class Numerators:
         self._search, self._blocks = search, blocks
         self._upstream = [blocks.upstream(output) for output in search.problem.outputs]
         self._stirred: dict[int, int] = {}
+        self._kernels: dict[int, int] = {}
         self._in_kernel: dict[tuple[int, int], bool] = {}
 
-    def never_zero(self, source: Input, outputs: Sequence[int], budget: Budget) -> list[int]:
-        """Those of ``outputs`` whose numerator cannot vanish."""
+    def drop_vanishing(self, source: Input, hopeful: Flags, budget: Budget) -> None:
+        """Clear the flag of each ``hopeful`` output whose numerator can vanish.
+
+        What has been found stays so if the budget runs out.
+        """
+        outputs = np.flatnonzero(hopeful).tolist()
+        if not outputs:
+            return
         search = self._search
         reached = self._blocks.downstream(source)
         held = search.zero(q for j, q in enumerate(search.species) if not reached >> j & 1)
@@ -42,20 +51,21 @@ class Numerators:
 
         # With no input first: these answers serve every input that reaches the same blocks.
         assumed = search.raised(None) + held
+        hopeful[outputs] = [not self._in_kernel.get((between[o], o)) for o in outputs]
         left = [o for o in outputs if (between[o], o) not in self._in_kernel]
         while left and (model := search.find_any(assumed, [*map(self._kernel, left)], budget)):
             moving = bits(j for j, q in enumerate(search.species) if search.value(model, q))
             for o in left:
                 if moving & between[o] and not search.value(model, search.outputs[o]):
-                    self._in_kernel[between[o], o] = True
-            left = [o for o in left if (between[o], o) not in self._in_kernel]
+                    self._in_kernel[between[o], o], hopeful[o] = True, False
+            left = [o for o in left if hopeful[o]]
         self._in_kernel |= {(between[o], o): False for o in left}
 
         assumed = search.raised(source) + held
-        left = [o for o in outputs if not self._in_kernel[between[o], o]]
+        left = [o for o in outputs if hopeful[o]]
         while left and (model := search.find_any(assumed, [*map(self._zero, left)], budget)):
-            left = [o for o in left if search.value(model, search.outputs[o])]
-        return left
+            hopeful[left] = [search.value(model, search.outputs[o]) != 0 for o in left]
+            left = [o for o in left if hopeful[o]]
 
     def _zero(self, o: int) -> int:
         """A literal: the output does not move."""
@@ -63,11 +73,13 @@ class Numerators:
 
     def _kernel(self, o: int) -> int:
         """A literal: the output does not move, though a species upstream of it does."""
-        if o not in self._stirred:
-            search = self._search
-            still = search.zero(search.species[j] for j in members(self._upstream[o]))
-            self._stirred[o] = search.condition([[self._zero(o)], [-literal for literal in still]])
-        return self._stirred[o]
+        search, upstream = self._search, self._upstream[o]
+        if upstream not in self._stirred:
+            still = search.zero(search.species[j] for j in members(upstream))
+            self._stirred[upstream] = search.condition([[-literal for literal in still]])
+        if o not in self._kernels:
+            self._kernels[o] = search.condition([[self._zero(o)], [self._stirred[upstream]]])
+        return self._kernels[o]
 
 
 def numerator_signs(
@@ -77,15 +89,15 @@ def numerator_signs(
     system = blocks.system
     draw = random.Random(SEED).randint
     solution, largest = None, 4
+
+    def magnitude(sign: Sign) -> int:
+        return LEANING.get(sign, 1) * draw(1, largest)
+
     while solution is None:
         largest *= 2
-        solution = system.solve(inputs, lambda s, top=largest: LEANING.get(s, 1) * draw(1, top))  # type: ignore[misc]
-    rows = solution.matrix.tolist()
-    negative = []
-    for block in blocks.all:
-        inside = list(members(block))
-        if fmpq_mat([[rows[i][j] for j in inside] for i in inside]).det() < 0:
-            negative.append(block)
+        equations = system.equations(inputs, magnitude)
+        solution = solve(equations)
+    negative = [block for block in blocks.all if _minor(equations.matrix, block) < 0]
     answers = []
     for column, (source, wanted) in enumerate(zip(inputs, outputs, strict=True)):
         reached = blocks.downstream(source)
@@ -96,3 +108,9 @@ def numerator_signs(
             signs[o] = (value > 0) - (value < 0)
         answers.append(signs)
     return answers
+
+
+def _minor(matrix: Sequence[Vector], block: int) -> Any:
+    """The determinant of a block."""
+    place = {j: position for position, j in enumerate(members(block))}
+    return determinant([{place[j]: x for j, x in matrix[i].items() if j in place} for i in place])

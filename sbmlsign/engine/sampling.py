@@ -1,54 +1,70 @@
-"""Responses at random magnitudes, which show most ``?`` cells without a SAT query.
+"""Responses at random magnitudes, in floating point, each with a bound on its error.
 
-Samples never prove a sign: they only say which proofs are not worth trying. A response counts as
-seen when it is far above a bound on its own rounding error.
+Samples never prove a sign: they say which proofs cannot succeed. So that none is lost, the bounds
+are rigorous. They cover the rounding of every step, underflow, and the error of the inverse.
 """
 
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sbmlsign.linear.system import SEED, System
-from sbmlsign.problem import Input, Signs, Vector
+from sbmlsign.problem import Signs, Vector
 from sbmlsign.signs import LEANING
 
 Floats = NDArray[np.float64]
-_MARGIN = 100
-_EPSILON = 1e-14
+Indices = NDArray[np.intp]
+#: Far more than underflow can take from a sum of products. Overflow makes a bound infinite.
+_TINY = 1e-140
+
+
+class Enclosure(NamedTuple):
+    """Numbers that each lie within ``error`` of ``value``. A NaN says nothing."""
+
+    value: Floats
+    error: Floats
 
 
 class Samples(NamedTuple):
-    """By sample, input and output: the sign of the response, and whether that sign is clear.
+    """The responses of ``species`` and ``outputs``, by sample, quantity and cause.
 
-    A sample is ``usable`` unless its matrix is too ill-conditioned for any sign to be clear.
+    The causes are the ``inputs`` sampled, and then a unit added to each rate. ``partials`` holds
+    the derivatives of the rates that were drawn, by sample and entry. A sample is ``usable`` unless
+    its matrix is too ill-conditioned for any bound.
     """
 
-    signs: NDArray[np.int8]
-    clear: NDArray[np.bool_]
+    inputs: Indices
+    species: Enclosure
+    outputs: Enclosure
+    partials: Floats
     usable: NDArray[np.bool_]
-    matrices: Floats
 
 
-class _Signed:
-    """A sparse matrix known by its signs."""
+class SignedMatrix:
+    """A sparse matrix known by its signs: each entry's row, column and sign, 0 if that is open."""
 
     def __init__(self, rows: Sequence[Signs], width: int) -> None:
         self.shape = (len(rows), width)
-        self.rows = [i for i, row in enumerate(rows) for _ in row]
-        self.columns = [j for row in rows for j in row]
-        self.signs = np.array([LEANING.get(sign, 0) for row in rows for sign in row.values()])
+        entries = [
+            (i, j, LEANING.get(sign, 0)) for i, row in enumerate(rows) for j, sign in row.items()
+        ]
+        self.rows, self.columns, self.signs = np.array(entries, np.intp).reshape(-1, 3).T
 
     def draw(self, random: np.random.Generator, spreads: Floats) -> Floats:
-        matrices = np.zeros((len(spreads), *self.shape))
-        if self.rows:
-            shape = (len(spreads), len(self.signs))
-            values = np.exp(random.uniform(-1, 1, shape) * spreads[:, None])
-            signs = self.signs
-            if not signs.all():
-                signs = np.where(signs == 0, random.choice((-1, 1), shape), signs)
-            matrices[:, self.rows, self.columns] = values * signs
+        """The entries, for each spread of log-magnitudes."""
+        shape = (len(spreads), len(self.signs))
+        if not shape[1]:
+            return np.zeros(shape)
+        signs = self.signs
+        if not signs.all():
+            signs = np.where(signs == 0, np.where(random.random(shape) < 0.5, -1, 1), signs)
+        return np.exp(random.uniform(-1, 1, shape) * spreads[:, None]) * signs
+
+    def dense(self, entries: Floats) -> Floats:
+        matrices = np.zeros((len(entries), *self.shape))
+        matrices[:, self.rows, self.columns] = entries
         return matrices
 
 
@@ -61,58 +77,89 @@ def _dense(rows: Iterable[tuple[int, Vector]], height: int, width: int) -> Float
 
 
 class Sampler:
-    def __init__(self, system: System, inputs: Sequence[Input]) -> None:
+    """Draws the magnitudes of a system, and solves it. ``partials`` is by rate and species."""
+
+    def __init__(self, system: System) -> None:
         problem, size = system.problem, system.size
-        rates, outputs = problem.rates, problem.outputs
-        self._random = np.random.default_rng(SEED)
-        self._balances = _dense(enumerate(system.balances), len(rates), size).T
-        # Rates are in units that make their largest stoichiometry one, which conditions better.
-        self._units = 1 / np.abs(self._balances).max(axis=0, initial=1)[:, None]
+        rates, inputs, outputs = problem.rates, problem.inputs, problem.outputs
+        self.random = np.random.default_rng(SEED)
+        # What drives the balances: first the rates, then each shift of the totals.
+        columns = list(system.balances)
+        drives = [dict(each.rates) for each in inputs]
+        for each, drive in zip(inputs, drives, strict=True):
+            for shift in each.shifts:
+                drive[len(columns)] = shift.sign
+                columns.append(system.shifted(shift.direction))
+        self._columns = _dense(enumerate(columns), len(columns), size).T
+        self._drives = SignedMatrix(drives, len(columns))
         self._laws = _dense(system.replaced.items(), size, size)
-        self._partials = _Signed([rate.depends for rate in rates], size)
-        self._drives = _Signed([each.rates for each in inputs], len(rates))
-        shifts = [system.shifted(shift.direction) for each in inputs for shift in each.shifts]
-        self._directions = _dense(enumerate(shifts), len(shifts), size).T
-        place = iter(range(len(shifts)))
-        sizes = [{next(place): shift.sign for shift in each.shifts} for each in inputs]
-        self._shifts = _Signed(sizes, len(shifts))
+        self.partials = SignedMatrix([rate.depends for rate in rates], size)
+        # Rates are in units that make their largest stoichiometry one, which conditions better.
+        self._units = 1 / np.abs(self._columns).max(axis=0, initial=1)
         self._weights = _dense(enumerate(each.species for each in outputs), len(outputs), size)
-        self._depends = _Signed([each.depends for each in outputs], size)
-        self._direct = _Signed([each.outputs for each in inputs], len(outputs))
-        self._fluxes = None
+        self._depends = self._direct = self._fluxes = None
+        if any(each.depends for each in outputs):
+            self._depends = SignedMatrix([each.depends for each in outputs], size)
+        if any(each.outputs for each in inputs):
+            self._direct = SignedMatrix([each.outputs for each in inputs], len(outputs))
         if any(each.rates for each in outputs):
             self._fluxes = _dense(enumerate(o.rates for o in outputs), len(outputs), len(rates))
+        #: A bound on the relative rounding error of the longest chain of sums and products.
+        self._rounding = (size + len(columns) + 8) * 2.0**-52
 
-    def draw(self, spreads: Floats, chosen: Any) -> Samples | None:
-        """One sample for each spread of log-magnitudes, for the inputs ``chosen``."""
-
-        def per_input(matrix: _Signed) -> Floats:
-            return matrix.draw(self._random, spreads)[:, chosen].swapaxes(1, 2)
-
-        partials = self._partials.draw(self._random, spreads) * self._units
-        drives, shifts = per_input(self._drives) * self._units, per_input(self._shifts)
-        direct = per_input(self._direct)
-        weights = self._weights + self._depends.draw(self._random, spreads)
+    def draw(self, spreads: Floats, inputs: Indices) -> Samples | None:
+        """One sample for each spread of log-magnitudes; None if a matrix seems singular."""
+        random, count, given = self.random, self.partials.shape[0], len(inputs)
+        entries = self.partials.draw(random, spreads) * self._units[self.partials.rows]
+        partials = self.partials.dense(entries)
+        drives = np.zeros((len(spreads), len(self._units), given + count))
+        drawn = self._drives.draw(random, spreads) * self._units[self._drives.columns]
+        drives[:, :, :given] = self._drives.dense(drawn)[:, inputs].swapaxes(1, 2)
+        drives[:, :count, given:] = np.eye(count)
         with np.errstate(all="ignore"):
-            matrices = self._laws - self._balances @ partials
-            sides = self._balances @ drives + self._directions @ shifts
             try:
-                inverse = np.linalg.inv(matrices)
+                species, usable = self._species(partials, drives)
             except np.linalg.LinAlgError:
                 return None
-            species = inverse @ sides
-            species += inverse @ (sides - matrices @ species)
-            size = np.abs(species)
-            gross = np.abs(partials) @ size + np.abs(drives)
-            rounding = np.abs(self._balances) @ gross + np.abs(self._laws) @ size + np.abs(sides)
-            error = np.abs(inverse) @ (np.abs(sides - matrices @ species) + _EPSILON * rounding)
-            slack = np.abs(np.eye(matrices.shape[1]) - inverse @ matrices)
-            error += slack @ error + _EPSILON * size
-            values, doubt = weights @ species + direct, np.abs(weights) @ error
+            weights = self._weights
+            if self._depends:
+                weights = weights + self._depends.dense(self._depends.draw(random, spreads))
+            doubt = species.error + self._rounding * np.abs(species.value)
+            values, error = weights @ species.value, np.abs(weights) @ doubt
             if self._fluxes is not None:
-                values += self._fluxes @ (partials @ species + drives)
-                doubt += np.abs(self._fluxes) @ (np.abs(partials) @ error + _EPSILON * gross)
-            usable = slack.sum(axis=2).max(axis=1, initial=0) < 0.1
-            clear = (np.abs(values) > _MARGIN * doubt) & usable[:, None, None]
-            signs = (values > 0).astype(np.int8) - (values < 0)
-        return Samples(signs.swapaxes(1, 2), clear.swapaxes(1, 2), usable, matrices)
+                direct = drives[:, :count]
+                values += self._fluxes @ (partials @ species.value + direct)
+                doubt = np.abs(partials) @ doubt + self._rounding * np.abs(direct)
+                error += np.abs(self._fluxes) @ doubt
+            if self._direct:
+                direct = self._direct.dense(self._direct.draw(random, spreads))[:, inputs]
+                values[:, :, :given] += direct.swapaxes(1, 2)
+            error = 2 * error + self._rounding * np.abs(values) + _TINY
+        return Samples(inputs, species, Enclosure(values, error), entries, usable)
+
+    def _species(self, partials: Floats, drives: Floats) -> tuple[Enclosure, NDArray[np.bool_]]:
+        """Solve Ax = b with an approximate inverse R, and bound the error e of x.
+
+        If C ≥ |I - RA| has a norm below one, A is regular and e ≤ |R||b - Ax| + Ce. Each bound is
+        a sum of positive terms, so a factor of two covers its own rounding.
+        """
+        count, rounding = partials.shape[1], self._rounding
+        columns = np.abs(self._columns)
+        matrices = self._laws - self._columns[:, :count] @ partials
+        gross = np.abs(self._laws) + columns[:, :count] @ np.abs(partials)
+        sides = self._columns @ drives
+        inverse = np.linalg.inv(matrices)
+        values = inverse @ sides
+        values += inverse @ (sides - matrices @ values)
+        residual = np.abs(sides - matrices @ values) + _TINY
+        residual += rounding * (gross @ np.abs(values) + columns @ np.abs(drives))
+        slack = np.abs(inverse @ matrices - np.eye(len(self._laws)))
+        inverse = np.abs(inverse)
+        slack += rounding * (inverse @ gross) + _TINY
+        norms = slack.sum(axis=2, keepdims=True)
+        usable = norms.max(axis=(1, 2), initial=0) < 0.4
+        first = inverse @ residual
+        rough = first + 2 * norms * first.max(axis=1, keepdims=True, initial=0)
+        error = 2 * (first + slack @ rough) + _TINY
+        error[~usable] = np.nan
+        return Enclosure(values, error), usable

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from sbmlsign.engine.budget import ROUND, Budget
+from sbmlsign.engine.compartmental import Subsystem, subsystems
 from sbmlsign.engine.encoding import Encoding
 from sbmlsign.linear.space import Space, UnsettledError
 from sbmlsign.linear.vectors import echelon, transpose
@@ -55,6 +56,8 @@ class Search(Encoding):
             self._signed(rate.depends, ("rate", k), self.rates[k])
         for c, constraint in enumerate(() if open_class else problem.constraints):
             self._signed(constraint.depends, ("constraint", c))
+        for subsystem in subsystems(problem.rates, len(self.species), self.definite):
+            self._compartmental(subsystem)
         balances = transpose([rate.stoichiometry for rate in problem.rates], len(self.species))
         flux_rows = [{self.rates[k]: x for k, x in row.items()} for row in balances if row]
         total_rows = [
@@ -103,7 +106,8 @@ class Search(Encoding):
     def find(self, assumed: list[int], budget: Budget) -> list[int] | None:
         """A possible pattern, or None if there is none. Raises UnsettledError past the budget."""
         while self.solve(assumed, budget):
-            if budget.work < self._round:
+            budget.rounds -= 1
+            if budget.rounds < 0 or budget.work < self._round:
                 raise UnsettledError
             budget.work -= self._round
             self.checking += self._round
@@ -151,6 +155,13 @@ class Search(Encoding):
                 self._exact(row)
         matrix = [{place[q]: x for q, x in row.items()} for row in rows]
         return _Subspace(quantities, Space(matrix, len(quantities)))
+
+    def _compartmental(self, subsystem: Subsystem) -> None:
+        feeds = [(self.species[j], sign) for j, sign in subsystem.by_species.items()]
+        for k, sign in subsystem.by_rate.items():
+            if drive := self._sources.get(("rate", k)):
+                feeds.append((drive, sign))
+        self.positive_sums(feeds, [self.species[j] for j in subsystem.species])
 
     def _exact(self, row: Vector) -> None:
         self.xnor([(q, Sign.UP if x > 0 else Sign.DOWN) for q, x in row.items()])

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sbmlsign.engine.budget import Budget
 from sbmlsign.engine.cells import AMBIGUOUS, STABLE, UNDECIDED, signed
 from sbmlsign.engine.decision import Decision
 from sbmlsign.engine.numerators import Numerators, numerator_signs
@@ -13,22 +14,29 @@ def sign_stable(decision: Decision) -> None:
     ambiguous = decision.wanted & (decision.codes == AMBIGUOUS)
     if not (decision.problem.stability and ambiguous.any()):
         return
+    decision.sample()
+    survey = decision.survey
+    survey.open &= ambiguous
+    if not survey.open.any():
+        return
     inputs = decision.problem.inputs
     numerators = Numerators(decision.search, decision.blocks)
+
+    def attempt(i: int, budget: Budget) -> None:
+        numerators.drop_vanishing(inputs[i], survey.open[i], budget)
+
     proved = {}
-    for i in np.flatnonzero(ambiguous.any(axis=1)).tolist():
-        decision.sample(i)
-        hopeful = np.flatnonzero(ambiguous[i] & ~decision.survey.flips(i)).tolist()
-        if not hopeful:
-            continue
+    for i in np.flatnonzero(survey.open.any(axis=1)).tolist():
         try:
-            with decision.share() as budget:
-                if outputs := numerators.never_zero(inputs[i], hopeful, budget):
-                    proved[i] = outputs
+            decision.in_turns(i, attempt)
         except UnsettledError:
-            decision.codes[i, hopeful] = UNDECIDED
+            decision.codes[i, survey.open[i]] = UNDECIDED
+        else:
+            if outputs := np.flatnonzero(survey.open[i]).tolist():
+                proved[i] = outputs
+        survey.open[i] = False
     if proved:
         signs = numerator_signs(decision.blocks, [inputs[i] for i in proved], [*proved.values()])
         for (i, outputs), values in zip(proved.items(), signs, strict=True):
-            turns = np.array([values[o] for o in outputs], np.int8)
-            decision.codes[i, outputs] = signed(turns, decision.zeros.strict[i, outputs]) | STABLE
+            rises = np.array([values[o] > 0 for o in outputs])
+            decision.codes[i, outputs] = signed(rises, decision.zeros.strict[i, outputs]) | STABLE

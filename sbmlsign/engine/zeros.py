@@ -1,6 +1,6 @@
 """The responses that are identically zero, from a random point of a prime field."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,22 +28,16 @@ class Zeros(NamedTuple):
 def find_zeros(system: System) -> Zeros:
     """Raises NotApplicableError if the Jacobian is singular for all magnitudes."""
     problem = system.problem
-    generic = system.generic(problem.inputs)
+    generic = system.support(problem.inputs)
     if generic is None:
         raise NotApplicableError("the steady states are not isolated", "degenerate")
-    moves = _nonzero(generic.outputs)
-    still = ~np.hstack([_nonzero(generic.species), _nonzero(generic.rates)])
+    moves = generic.outputs
+    still = ~np.hstack([generic.species, generic.rates])
     if not _has_weak_entries(problem):
         return Zeros(moves, moves, still, False)
-    weakest = system.generic(problem.inputs, weak_as_zero=True)
-    strict = _nonzero(weakest.outputs) if weakest else np.zeros_like(moves)
+    weakest = system.support(problem.inputs, weak_as_zero=True)
+    strict = weakest.outputs if weakest else np.zeros_like(moves)
     return Zeros(moves, strict, still, weakest is None)
-
-
-def _nonzero(matrix: Any) -> Flags:
-    """Which entries of a FLINT matrix are not zero, transposed."""
-    flags = np.fromiter(map(bool, matrix.entries()), bool, matrix.nrows() * matrix.ncols())
-    return flags.reshape(matrix.nrows(), matrix.ncols()).T
 
 
 def _has_weak_entries(problem: Problem) -> bool:
