@@ -6,6 +6,7 @@ The work is counted, not timed, so that every run gives up at the same place.
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, islice
 
+from sbmlsign.algebra.composition import Radicands
 from sbmlsign.algebra.expr import ONE, ZERO, Expr, add, call, rewrite, walk
 from sbmlsign.algebra.positivity import Fact, Numbers, Positivity, settled, sharper
 from sbmlsign.algebra.probe import Probe
@@ -30,10 +31,20 @@ class Expansion:
     def __init__(self, sign: SignOf, quick: SignOf, probe: Probe, numbers: Numbers | None) -> None:
         self._sign, self._quick, self._probe, self._numbers = sign, quick, probe, numbers
         self._spent = 0
+        self.radicands = Radicands()
+        self._intractable: list[frozenset[Expr]] = []
         self._stop: int | None = None
 
     def worthwhile(self, expr: Expr) -> bool:
+        """Whether the budget allows an expansion. A small one is always allowed."""
         return self._spent < WORK_IN_ALL or next(islice(walk(expr), _SMALL, None), None) is None
+
+    def hopeless(self, expr: Expr, facts: Sequence[Fact] = ()) -> bool:
+        """Whether it has several square roots that have been too much to remove together."""
+        return any(roots <= self._roots(expr, facts) for roots in self._intractable)
+
+    def _roots(self, expr: Expr, facts: Sequence[Fact]) -> frozenset[Expr]:
+        return self.radicands(expr).union(*[self.radicands(fact.expr) for fact in facts])
 
     def sign(self, expr: Expr, facts: tuple[Fact, ...] = ()) -> Sign:
         if self._stop is not None:
@@ -49,6 +60,8 @@ class Expansion:
             self._stop = None
 
     def _by_cases(self, expr: Expr, facts: tuple[Fact, ...]) -> Sign:
+        if self.hopeless(expr, facts):
+            return Sign.AMBIGUOUS
         if self._spent > (self._stop or 0) or self._probe.sees_both_signs(expr, facts):
             return Sign.AMBIGUOUS
         nodes = list(walk(expr))
@@ -77,7 +90,11 @@ class Expansion:
                 return Positivity(ring, self._numbers).sign(expr, chain(facts, self._bounds(nodes)))
             except FullError:
                 continue
-            except (TooLargeError, NotApplicableError):
+            except TooLargeError:
+                if len(ring.square_roots()) > 1 and len(roots := self._roots(expr, facts)) > 1:
+                    self._intractable.append(roots)
+                break
+            except NotApplicableError:
                 break
             finally:
                 self._spent += min(ring.work, WORK_PER_QUESTION)

@@ -10,9 +10,11 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from flint import fmpq
+from flint.utils.flint_exceptions import DomainError
 
-from sbmlsign.algebra.expr import Expr, Number, add, call, number
+from sbmlsign.algebra.expr import Expr, Number, add, call, number, substitute
 from sbmlsign.algebra.ring import Polynomial, Quotient, Ring
+from sbmlsign.errors import NotApplicableError
 from sbmlsign.signs import EITHER, LEANING, PLUS, STRICT, TIMES, WEAK, Sign, covering, sign_of_sum
 
 _MOST_SUBSTITUTIONS = 6
@@ -52,6 +54,7 @@ settled = frozenset((*STRICT, Sign.ZERO)).__contains__
 class Positivity:
     def __init__(self, ring: Ring, numbers: Numbers | None) -> None:
         self.ring, self._numbers = ring, numbers
+        self._rationals: dict[int, Number | None] = {}
 
     def sign(self, expr: Expr, facts: Iterable[Fact]) -> Sign:
         quotient = self.ring.convert(expr)
@@ -94,8 +97,8 @@ class Positivity:
                 if self._coefficients(content) is Sign.UP:
                     whole = whole / content
                 for index, (part, power, divided) in enumerate(found):
-                    while len(whole) > 1 and not (division := divmod(whole, part))[1]:
-                        whole, power, divided = division[0], power + degree, divided or divides
+                    while len(whole) > 1 and (rest := _divided(whole, part)) is not None:
+                        whole, power, divided = rest, power + degree, divided or divides
                     found[index] = part, power, divided
                 sign = self._coefficients(whole)
             if sign in STRICT:
@@ -119,23 +122,34 @@ class Positivity:
             return Sign.ZERO
         self.ring.spend(30 + len(polynomial))
         positive = polynomial.leading_coefficient() > 0
-        if any(map(_ZERO.__gt__ if positive else _ZERO.__lt__, polynomial.coeffs())):
+        contrary, size = _ZERO.__gt__ if positive else _ZERO.__lt__, len(polynomial)
+        # A few terms show most mixtures, and listing all those of a long polynomial is slow.
+        if size > 40 and any(
+            map(contrary, map(polynomial.coefficient, range(0, size, size // 12)))
+        ):
+            return Sign.AMBIGUOUS
+        if any(map(contrary, polynomial.coeffs())):
             return Sign.AMBIGUOUS
         sign = Sign.UP
         if self._doubtful(polynomial):
             self.ring.spend(20 * len(polynomial))
-            sign = sign_of_sum(map(self._monomial, polynomial.monoms()))
+            sign = Sign.ZERO
+            for degrees in map(polynomial.monomial, range(len(polynomial))):
+                each = self._monomial(degrees)
+                if each is Sign.AMBIGUOUS:
+                    return each
+                sign = PLUS[sign, each]
         return sign if positive else -sign
 
     def _doubtful(self, polynomial: Polynomial) -> bool:
-        pairs = zip(self.ring.signs, polynomial.degrees(), strict=False)
-        return any(degree > 0 and sign is not Sign.UP for sign, degree in pairs)
+        degrees = polynomial.degrees() if self.ring.doubtful else ()
+        return any(degrees[i] > 0 for i in self.ring.doubtful)
 
     def _monomial(self, degrees: Sequence[Any]) -> Sign:
-        result = Sign.UP
-        for sign, degree in zip(self.ring.signs, degrees, strict=False):
-            if degree and sign is not Sign.UP:
-                result = TIMES[result, sign if degree % 2 else SQUARED[sign]]
+        result, signs = Sign.UP, self.ring.signs
+        for i in self.ring.doubtful:
+            if i < len(degrees) and (degree := degrees[i]):
+                result = TIMES[result, signs[i] if degree % 2 else SQUARED[signs[i]]]
         return result
 
     def _at_values(self, polynomial: Polynomial, numbers: Numbers) -> Sign:
@@ -143,6 +157,8 @@ class Positivity:
         ring = self.ring
         fixed = [numbers.cover(atom) for atom in ring.atoms]
         ring.spend(100 * len(polynomial))
+        if self._mixed_at_values(polynomial, fixed, numbers):
+            return Sign.AMBIGUOUS
         groups: dict[tuple[int, ...], list[tuple[Any, Any]]] = {}
         for degrees, weight in polynomial.terms():
             pairs = list(zip(fixed, degrees, strict=False))
@@ -165,6 +181,19 @@ class Positivity:
             sign = numbers.sign(add(*ring.expression(terms)))
             total = PLUS[total, TIMES[sign, self._monomial(key)]]
         return total
+
+    def _mixed_at_values(self, polynomial: Polynomial, fixed: list[bool], numbers: Numbers) -> bool:
+        """A quick and exact test that the coefficients differ in sign. False says nothing."""
+        values = {}
+        for i, degree in enumerate(polynomial.degrees()):
+            if degree > 0 and fixed[i]:
+                if i not in self._rationals:
+                    self._rationals[i] = _rational(self.ring.atoms[i], numbers.values)
+                if (value := self._rationals[i]) is None:
+                    return False
+                values[i] = fmpq(value.numerator, value.denominator)
+        weights = (polynomial.subs(values) if values else polynomial).coeffs()
+        return any(map(_ZERO.__gt__, weights)) and any(map(_ZERO.__lt__, weights))
 
     def _without_root(self, polynomial: Polynomial) -> Sign:
         """A + B·√D has the sign of B where B²D > A², and that of A where B²D < A²."""
@@ -240,3 +269,22 @@ class Positivity:
             if settled(best):
                 break
         return best
+
+
+def _divided(whole: Polynomial, part: Polynomial) -> Polynomial | None:
+    """The exact quotient, if there is one. This fails far sooner than a division with remainder."""
+    try:
+        return whole / part
+    except DomainError:
+        return None
+
+
+def _rational(constant: Expr, values: Mapping[str, Number]) -> Number | None:
+    """The value of a constant, if it is plainly a rational number."""
+    if constant.op == "sym":
+        return values[constant.value]
+    try:
+        folded = substitute(constant, {name: number(values[name]) for name in constant.symbols})
+    except NotApplicableError:
+        return None
+    return folded.value if folded.op == "num" else None

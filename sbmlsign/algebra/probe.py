@@ -1,24 +1,30 @@
 """Values at random points, which spare the prover its hopeless attempts.
 
 A probe never shows that a sign holds. It only says that both signs were seen, after which the
-answer is ``?``: at worst, rounding costs a proof.
+answer is ``?``. So that rounding costs no proof, floats only pick the points, and ball arithmetic
+confirms the signs there.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 from zlib import crc32
 
 import numpy as np
+from flint import arb
 from numpy.typing import NDArray
 
 from sbmlsign.algebra.expr import Expr, Number, factors, summands, symbol
+from sbmlsign.algebra.point import Point, ball, sign_of
 from sbmlsign.signs import LEANING, Sign
 
 Floats = NDArray[np.float64]
 _POINTS = 96
 _MOST_SYMBOLS = 4
 _STEP, _NOISE = 1e-4, 1e-10
+#: The points tried for each sign, and the relative width of a bracket around a root.
+_TRIES, _BRACKET = 4, 1e-9
+_AROUND = arb(1, _BRACKET)
 #: Symbols take windows of one long random sequence; later points range more widely.
 _RANDOM = np.random.default_rng(2014).uniform(-1, 1, 1 << 16)
 _SPREAD = np.geomspace(0.7, 16, _POINTS)
@@ -54,11 +60,13 @@ class Probe:
         self._sizes: dict[Expr, Floats] = {}
         self._base: tuple[Probe, str] | None = None
         self._valid: Any = True
+        self._points: dict[int, Point | None] = {}
+        self._level: Expr | None = None
         self._on_zero: dict[Expr, Probe | None] = {}
 
     def sees_both_signs(self, expr: Expr, facts: Sequence[tuple[Expr, Sign]] = ()) -> bool:
         """Whether ``expr`` was clearly of both signs, at points where the facts hold."""
-        return self._sees_both(lambda probe: probe._clear(expr), facts)
+        return self._sees_both(lambda probe: probe._clear(expr), lambda at: at.value(expr), facts)
 
     def sees_nonzero(self, expr: Expr) -> bool:
         with np.errstate(all="ignore"):
@@ -72,21 +80,68 @@ class Probe:
             nudged = probe._with(unknown, probe._at(unknown) + _STEP * np.abs(probe._at(unknown)))
             return probe._beyond_noise(nudged._at(expr) - probe._at(expr), expr)
 
-        return self._sees_both(partials, [(expr, value)])
+        return self._sees_both(partials, lambda at: at.derivative(expr, name), [(expr, value)])
 
     def _sees_both(
-        self, signs_at: Callable[["Probe"], NDArray[np.int8]], facts: Sequence[tuple[Expr, Sign]]
+        self,
+        signs_at: Callable[["Probe"], NDArray[np.int8]],
+        enclose: Callable[[Point], Any],
+        facts: Sequence[tuple[Expr, Sign]],
     ) -> bool:
+        """Whether a quantity has both signs: ``signs_at`` proposes, and ``enclose`` confirms."""
         level = next((other for other, sign in facts if sign is Sign.ZERO), None)
         with np.errstate(all="ignore"):
             probe = self._where_zero(level) if level else self
             if probe is None:
                 return False
             signs = signs_at(probe)
-            for other, sign in facts:
-                if sign is not Sign.AMBIGUOUS and other is not level:
-                    signs = signs * (probe._clear(other) == LEANING.get(sign, 2))
-        return bool(signs.min() < 0 < signs.max())
+            sides = [
+                (other, LEANING.get(sign, 2))
+                for other, sign in facts
+                if sign is not Sign.AMBIGUOUS and other is not level
+            ]
+            for other, side in sides:
+                signs = signs * (probe._clear(other) == side)
+        seen = signs.tolist()
+
+        def confirmed(sign: int) -> bool:
+            index = -1
+            for _ in range(min(seen.count(sign), _TRIES)):
+                index = seen.index(sign, index + 1)
+                point = probe._point(index)
+                if (
+                    point
+                    and sign_of(enclose(point)) == sign
+                    and all(sign_of(point.value(other)) == side for other, side in sides)
+                ):
+                    return True
+            return False
+
+        return 1 in seen and -1 in seen and confirmed(1) and confirmed(-1)
+
+    def _point(self, index: int) -> Point | None:
+        """One of the points, as balls; None if it was moved to a root that cannot be bracketed."""
+        if index not in self._points:
+            point = self._bracket(index, _AROUND)
+            if self._level:
+                ends = [self._bracket(index, arb(1 + turn * _BRACKET / 2)) for turn in (1, -1)]
+                above, below = (sign_of(end.value(self._level)) for end in ends)
+                if above * below != -1 or not point.value(self._level).is_finite():
+                    self._points[index] = None
+                    return None
+            self._points[index] = point
+        return self._points[index]
+
+    def _bracket(self, index: int, factor: Any) -> Point:
+        """A point, with the symbol that was moved multiplied by ``factor``."""
+
+        def coordinate(unknown: Expr) -> Any:
+            if (own := self._values.get(unknown.value)) is not None:
+                return ball(own)
+            value = arb(float(self._at(unknown)[index]))
+            return value * factor if self._base and self._base[1] == unknown.value else value
+
+        return Point(coordinate)
 
     def _where_zero(self, level: Expr) -> "Probe | None":
         """Points moved, along one symbol on which ``level`` is linear, to where it is zero."""
@@ -101,6 +156,7 @@ class Probe:
                 turn = LEANING.get(self._signs.get(each.value, Sign.AMBIGUOUS))
                 root = np.where(root * turn > 0, root, np.nan) if turn else root
                 moved = self._with(each, root)
+                moved._level = level
                 moved._valid = (moved._clear(level) == 0) & np.isfinite(moved._at(level))
                 if (count := int(moved._valid.sum())) > most:
                     best, most = moved, count
@@ -148,10 +204,14 @@ class Probe:
     def _symbol(self, name: str) -> Floats:
         if (own := self._values.get(name)) is not None:
             return _constant(own)
-        start = crc32(ascii(name).encode()) % (len(_RANDOM) - 2 * _POINTS)
-        sizes, turns = _RANDOM[start : start + 2 * _POINTS].reshape(2, _POINTS)
-        turn = LEANING.get(self._signs.get(name, Sign.AMBIGUOUS)) or np.sign(turns)
-        return np.exp(sizes * _SPREAD) * turn
+        return _draws(name, self._signs.get(name, Sign.AMBIGUOUS))
+
+
+@lru_cache(maxsize=4096)
+def _draws(name: str, sign: Sign) -> Floats:
+    start = crc32(ascii(name).encode()) % (len(_RANDOM) - 2 * _POINTS)
+    sizes, turns = _RANDOM[start : start + 2 * _POINTS].reshape(2, _POINTS)
+    return np.exp(sizes * _SPREAD) * (LEANING.get(sign) or np.sign(turns))
 
 
 def _constant(value: Number) -> Floats:

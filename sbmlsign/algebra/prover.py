@@ -7,7 +7,8 @@ its switches and expanded into polynomials. The answer ``?`` is always safe.
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
-from sbmlsign.algebra.calculus import derivative
+from sbmlsign.algebra.calculus import JUMPS, derivative
+from sbmlsign.algebra.composition import bottleneck, inner_root
 from sbmlsign.algebra.expansion import Expansion
 from sbmlsign.algebra.expr import (
     ONE,
@@ -15,6 +16,9 @@ from sbmlsign.algebra.expr import (
     factors,
     is_integer,
     mul,
+    rewrite,
+    scaled,
+    symbol,
 )
 from sbmlsign.algebra.functions import KINKS, TRUTHS
 from sbmlsign.algebra.positivity import (
@@ -41,6 +45,9 @@ from sbmlsign.signs import (
     sign_of_sum,
 )
 
+#: A positive symbol that stands for a part of a law. No SBML id can be spelt like this.
+_PART = symbol("<part>")
+_SHALLOW = 4
 _ABOVE_ZERO = ("exp", "pi", "inf", "factorial")
 _NOT_BELOW_ZERO = ("spike", "arccos", *TRUTHS)
 
@@ -55,12 +62,14 @@ class Prover:
     def __init__(
         self, signs: Mapping[str, Sign], numbers: Numbers | None = None, by_shape: bool = True
     ) -> None:
-        self._signs, self._numbers = signs, numbers
+        self._signs = signs = {**signs, _PART.value: Sign.UP}
+        self._numbers = numbers
         self._values: dict[Expr, Sign] = {}
         self._probe = Probe(signs, numbers.values if numbers else {})
         self._expansion = Expansion(self.sign, self._propagate, self._probe, numbers)
         self._partial_signs: dict[tuple[Expr, str, Sign], Sign] = {}
         self._by_shape = by_shape
+        self._smoothed: dict[Expr, Expr] = {}
         self._gradients: dict[Expr, Mapping[str, Sign]] = {}
 
     def sign(self, expr: Expr) -> Sign:
@@ -115,17 +124,78 @@ class Prover:
             if settled(sign) or sharper(self.sign(expr), value) is self.sign(expr):
                 return sign
         if (expr, name, value) not in self._partial_signs:
-            shape = shape_of(expr, name, self.sign) if self._by_shape else None
-            sign = sharper(sign, _partial_sign_of_shape(shape, value)) if shape else sign
-            if not settled(sign):
-                sign = sharper(sign, self._worked_out(expr, name, value))
-            self._partial_signs[expr, name, value] = sign
+            self._partial_signs[expr, name, value] = self._sharpened(sign, expr, name, value)
         return self._partial_signs[expr, name, value]
 
+    def _sharpened(self, sign: Sign, expr: Expr, name: str, value: Sign) -> Sign:
+        """A derivative's ``sign`` after each way has been tried, the cheapest first."""
+        # The shape of a small law has usually been signed before, which is cheaper than a probe.
+        probed = expr.depth > _SHALLOW
+        if probed and self._probe.sees_rise_and_fall(expr, name, value):
+            return sign
+        roots = self._expansion.radicands(expr)
+        if roots and value is Sign.AMBIGUOUS and (composed := self._with_roots(expr, name)):
+            return sharper(sign, composed)
+        # A shape that kept several roots would be as hard as the law.
+        simple = sum(name in each.symbols for each in roots) < 2
+        if self._by_shape and simple and not self._expansion.hopeless(expr):
+            shape = shape_of(expr, name, self.sign)
+            sign = sharper(sign, _partial_sign_of_shape(shape, value)) if shape else sign
+        if settled(sign) or not (expr.op == "+" or self._expansion.worthwhile(expr)):
+            return sign
+        if not probed and self._probe.sees_rise_and_fall(expr, name, value):
+            return sign
+        return sharper(sign, self._worked_out(expr, name, value))
+
+    def _with_roots(self, expr: Expr, name: str) -> Sign | None:
+        """The sign of a derivative, found without removing several square roots at once.
+
+        A constant is evaluated, and elsewhere a symbol stands for a part that has a root. None
+        means that the whole may tell more.
+        """
+        radicands, numbers = self._expansion.radicands, self._numbers
+        try:
+            if numbers and len(radicands(expr)) > 1 and numbers.cover(expr):
+                if (smooth := self._without_kinks(expr)) is not expr:
+                    return self.partial_sign(smooth, name)
+                sign = numbers.sign(derivative(expr, name))
+                if sign in STRICT:
+                    return sign
+            if _PART.value in expr.symbols or expr.uses(*JUMPS):
+                return None
+            part = bottleneck(expr, name)
+            if radicands(part) and (outer := self._with_symbol(expr, part)):
+                sign = TIMES[self.partial_sign(outer, _PART.value), self.sign(part)]
+                if sign in STRICT:
+                    return TIMES[sign, self.partial_sign(part, name)]
+            still = inner_root(expr, name, radicands)
+            if still and (outer := self._with_symbol(expr, still)):
+                sign = self.partial_sign(outer, name)
+                return sign if settled(sign) else None
+        except NotApplicableError:
+            return None  # too deep or too large to write down
+        return None
+
+    def _without_kinks(self, expr: Expr) -> Expr:
+        """``expr`` with ±x for each |x| whose x has a strict sign."""
+
+        def smooth(node: Expr) -> Expr | None:
+            if node.op != "abs":
+                return None if node.uses("abs") else node
+            inner = self._without_kinks(node.args[0])
+            sign = self.sign(inner)
+            return scaled(LEANING[sign], inner) if sign in STRICT else node
+
+        return rewrite(expr, smooth, self._smoothed)
+
+    def _with_symbol(self, expr: Expr, part: Expr) -> Expr | None:
+        """``expr`` with a symbol for the size of ``part``, if that has a strict sign."""
+        sign = self.sign(part)
+        if sign not in STRICT:
+            return None
+        return rewrite(expr, {part: scaled(LEANING[sign], _PART)}.get, {})
+
     def _worked_out(self, expr: Expr, name: str, value: Sign) -> Sign:
-        affordable = expr.op == "+" or self._expansion.worthwhile(expr)
-        if not affordable or self._probe.sees_rise_and_fall(expr, name, value):
-            return Sign.AMBIGUOUS
         try:
             if value is Sign.AMBIGUOUS:
                 return self._partial_sign(expr, name)
@@ -137,6 +207,8 @@ class Prover:
                 return TIMES[rest, self.partial_sign(moving[0], name)]
             if moving == [inner] and inner is not expr:
                 return TIMES[outer, self.partial_sign(inner, name, TIMES[value, outer])]
+            if self._expansion.hopeless(expr):
+                return Sign.AMBIGUOUS
             return self.sign_given(derivative(expr, name), Fact(expr, value))
         except NotApplicableError:
             return Sign.AMBIGUOUS  # the derivative is too deep or too large to write down
@@ -151,6 +223,8 @@ class Prover:
             sign = sign_of_sum(signs)
             if settled(sign) or (len(inside) == 1 and inside[0][1] in STRICT):
                 return sign
+        if self._expansion.hopeless(expr):
+            return sign
         return sharper(sign, self.sign(derivative(expr, name)))
 
     def gradient(self, expr: Expr) -> Mapping[str, Sign]:

@@ -24,7 +24,7 @@ from sbmlsign.algebra.expr import (
     scaled,
     summands,
 )
-from sbmlsign.signs import LEANING, Sign
+from sbmlsign.signs import LEANING, STRICT, Sign
 
 Polynomial = Any
 
@@ -56,6 +56,8 @@ class Ring:
         self._sign, self._size = sign, size
         self.atoms: list[Expr] = []
         self.signs: list[Sign] = []
+        #: The variables that are not surely positive.
+        self.doubtful: list[int] = []
         self.divisors: dict[Expr, Polynomial] = {}
         self._variables: dict[Expr, Polynomial] = {}
         self._memo: dict[Expr, Quotient] = {}
@@ -87,6 +89,8 @@ class Ring:
                 raise FullError
             turn = LEANING.get(sign, 1)
             self._variables[expr] = self.context.gen(len(self.atoms)) * turn
+            if sign not in STRICT:
+                self.doubtful.append(len(self.atoms))
             self.atoms.append(scaled(turn, expr))
             self.signs.append(sign if turn > 0 else -sign)
         return self._variables[expr]

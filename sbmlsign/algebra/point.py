@@ -1,0 +1,120 @@
+"""Values and derivatives at one point, in ball arithmetic, which confirms what floats have seen."""
+
+from collections.abc import Callable
+from math import prod
+from typing import Any
+
+from flint import arb, fmpq
+
+from sbmlsign.algebra.expr import Expr, Number, is_integer
+
+_NAN, _ZERO, _ONE = arb("nan"), arb(0), arb(1)
+#: Any increasing function will do for a law that is not known: here it is the product.
+_PRODUCTS = ("*", "and", "increasing")
+_VALUES: dict[str, Callable[..., Any]] = {
+    "+": lambda *x: sum(x),
+    **dict.fromkeys(_PRODUCTS, lambda *x: prod(x)),
+    "or": lambda *x: 1 - prod(1 - each for each in x),
+    "not": lambda x: 1 - x,
+    "gt": lambda x: _ONE if x > 0 else _ZERO if x < 0 else _NAN,
+    **dict.fromkeys(("eq", "spike"), lambda x: _ZERO if sign_of(x) else _NAN),
+    "if": lambda c, x, y: x if c == 1 else y if c == 0 else _NAN,
+    "delay": lambda x, _: x,
+    "min": lambda x, y: x if x < y else y if y < x else _NAN,
+    "max": lambda x, y: x if x > y else y if y > x else _NAN,
+    "^": pow,
+    "abs": abs,
+    "pi": arb.pi,
+    "ln": arb.log,
+    "arctan": arb.atan,
+    **{name: getattr(arb, name) for name in ("exp", "floor", "sin", "cos", "tan")},
+}
+_DERIVATIVES: dict[str, Callable[[Any], Any]] = {
+    "exp": arb.exp,
+    "ln": lambda x: 1 / x,
+    "abs": lambda x: sign_of(x) or _NAN,
+    "sin": arb.cos,
+    "cos": lambda x: -x.sin(),
+    "tan": lambda x: 1 + x.tan() ** 2,
+    "arctan": lambda x: 1 / (1 + x * x),
+    "delay": lambda x: _ONE,
+}
+_STEPS = ("gt", "eq", "spike", "floor", "and", "or", "not")
+
+
+def ball(value: Number) -> Any:
+    """A ball that holds a rational number."""
+    return arb(fmpq(value.numerator, value.denominator))
+
+
+def sign_of(value: Any) -> int:
+    """+1 or -1 if a whole ball has that sign, and else 0."""
+    return 1 if value > 0 else -1 if value < 0 else 0
+
+
+class Point:
+    """A point whose ``coordinates`` are balls, by symbol. What is not known there is NaN.
+
+    >>> from sbmlsign.algebra.expr import mul, symbol
+    >>> x, point = symbol("x"), Point(lambda _: arb(3))
+    >>> float(point.value(mul(x, x))), float(point.derivative(mul(x, x), "x"))
+    (9.0, 6.0)
+    """
+
+    def __init__(self, coordinates: Callable[[Expr], Any]) -> None:
+        self._coordinates = coordinates
+        self._values: dict[Expr, Any] = {}
+        self._derivatives: dict[tuple[Expr, str], Any] = {}
+
+    def value(self, expr: Expr) -> Any:
+        value = self._values.get(expr)
+        if value is None:
+            op = expr.op
+            if op == "sym":
+                value = self._coordinates(expr)
+            elif op == "num":
+                value = ball(expr.value)
+            elif op == "*":
+                value = prod(map(self.value, expr.args), start=_ONE)
+            else:
+                value = _VALUES[op](*map(self.value, expr.args)) if op in _VALUES else _NAN
+            self._values[expr] = value
+        return value
+
+    def derivative(self, expr: Expr, name: str) -> Any:
+        """The partial derivative by the symbol ``name``."""
+        if name not in expr.symbols:
+            return _ZERO
+        if expr.op == "sym":
+            return _ONE
+        if (expr, name) not in self._derivatives:
+            finite = self.value(expr).is_finite()
+            self._derivatives[expr, name] = self._chain_rule(expr, name) if finite else _NAN
+        return self._derivatives[expr, name]
+
+    def _chain_rule(self, expr: Expr, name: str) -> Any:
+        op, args = expr.op, expr.args
+        if op in _STEPS:
+            return _ZERO if self.value(expr).is_exact() else _NAN
+        if op == "+":
+            return sum([self.derivative(arg, name) for arg in args if name in arg.symbols])
+        values = [self.value(arg) for arg in args]
+        if op in _PRODUCTS:
+            return sum(
+                prod(values[:i] + values[i + 1 :]) * self.derivative(arg, name)
+                for i, arg in enumerate(args)
+                if name in arg.symbols
+            )
+        if op == "if":
+            return self.derivative(args[1 if values[0] == 1 else 2], name)
+        if op in ("min", "max"):
+            return self.derivative(args[(values[0] < values[1]) == (op == "max")], name)
+        inner = self.derivative(args[0], name)
+        if op == "^":
+            base, exponent = values
+            lower = args[1].value - 1 if is_integer(args[1]) else exponent - 1
+            total = exponent * base**lower * inner
+            if name in args[1].symbols:
+                total += self.value(expr) * base.log() * self.derivative(args[1], name)
+            return total
+        return _DERIVATIVES[op](values[0]) * inner
