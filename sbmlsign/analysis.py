@@ -16,9 +16,10 @@ from typing import TYPE_CHECKING, Any
 from sbmlsign.errors import NotApplicableError, UsageError
 from sbmlsign.evidence import Design, Reversal
 from sbmlsign.names import resolve
-from sbmlsign.network import Network
+from sbmlsign.network import Network, initial_id
+from sbmlsign.omissions import why_no_column
 from sbmlsign.request import Request
-from sbmlsign.table import Patterns, SignTable
+from sbmlsign.table import Ground, Patterns, SignTable
 
 if TYPE_CHECKING:
     from sbmlsign.explain.explain import Explainer
@@ -41,35 +42,38 @@ def deadline_after(seconds: float | None) -> float | None:
 
 def examine(model: Any, request: Request, deadline: float | None = None) -> Analysis:
     """Read, reduce and sign a model, and decide no cell."""
-    from sbmlsign.prepare import prepare
-    from sbmlsign.study import Study
-
-    if isinstance(model, Network):
-        study = prepare(model, request, deadline)
-        return Analysis(study.table, study)
-    from sbmlsign.sbml import importer, source
-
-    document = None
-    try:
-        document = source.load(model, base_url=request.base_url)
-        network = importer.to_network(document)
-    except NotApplicableError as refusal:
-        model_id, name = importer.identity(document) if document else ("model", "")
-        findings = document.findings if document else ()
-        table = SignTable(model_id, refusal.status, str(refusal), name, findings=findings)
-        return Analysis(table, Study(table))
-    study = prepare(network, request, deadline)
-    return Analysis(study.table, study, document)
+    return _shown(*_set_up(model, request, deadline), request)
 
 
 def analyse(model: Any, request: Request, time_limit: float | None = None) -> Analysis:
     """Examine a model, and decide its cells."""
-    from sbmlsign.deciding import decided
+    from sbmlsign.deciding.stages import decided
 
     deadline = deadline_after(time_limit)
-    analysis = examine(model, request, deadline)
-    assert analysis.study
-    return replace(analysis, table=decided(analysis.study, deadline))
+    study, document = _set_up(model, request, deadline)
+    if study.model:
+        _shown(study, document, request)  # A wrong name is refused before the work.
+    return _shown(decided(study, deadline), document, request)
+
+
+def _set_up(model: Any, request: Request, deadline: float | None) -> tuple[Study, Any]:
+    if isinstance(model, Network):
+        from sbmlsign.prepare import prepare
+
+        request.require_no_document()
+        return prepare(model, request, deadline), None
+    from sbmlsign.experiment import set_up
+
+    return set_up(model, request, deadline)
+
+
+def _shown(study: Study, document: Any, request: Request) -> Analysis:
+    """The study keeps the whole table, and the analysis has the columns asked for."""
+    whole = Analysis(study.table, study, document)
+    if not (request.show and study.model):
+        return whole
+    columns = list(dict.fromkeys(map(whole.column, request.show)))
+    return replace(whole, table=study.table.part(range(len(study.table.inputs)), columns))
 
 
 @dataclass(frozen=True)
@@ -105,14 +109,23 @@ class Analysis:
 
     def row(self, input: str) -> int:
         """The position of an input, given by id or name."""
-        return resolve(input, self.table.inputs, "input")
+        ids = [item.id for item in self.table.inputs]
+        # A species that was switched on by its plain id is raised through its initial amount.
+        woken = isinstance(input, str) and input not in ids and ids == [initial_id(input)]
+        return 0 if woken else resolve(input, self.table.inputs, "input")
 
     def column(self, output: str) -> int:
         """The position of an output, given by id or name."""
-        for finding in self.table.findings:
-            if finding.code in ("absent", "set-aside") and finding.subject == output:
-                raise UsageError(f"{output} has no signs: {finding.message}")
-        return resolve(output, self.table.outputs, "output")
+        try:
+            return resolve(output, self.table.outputs, "output")
+        except UsageError:
+            if why := why_no_column(output, self.table, self.study):
+                raise UsageError(why) from None
+            raise
+
+    def in_study(self, column: int) -> int:
+        """Where a column of this table is among the study's outputs, of which it may show some."""
+        return self.studied("tell").table.outputs.index(self.table.outputs[column])
 
     def position(self, input: str, output: str) -> tuple[int, int]:
         """The row and the column of a cell."""
@@ -134,15 +147,26 @@ class Analysis:
         study, row = self.studied("list patterns"), self.row(input)
         if not isinstance(limit, int) or limit < 1:
             raise UsageError(f"the limit is a positive whole number, not {limit!r}")
+        if method not in ("exact", "sieve"):
+            raise UsageError(f"the method is 'exact' or 'sieve', not {method!r}")
+        cells = study.table.cells[row] if study.table.cells else ()
+        known = {o: cell.sign for o, cell in enumerate(cells) if cell.holds == "always"}
         if method == "sieve":
             from sbmlsign.paper.sieve import sieve_patterns
 
-            return sieve_patterns(study, row, rows, limit)
-        if method != "exact":
-            raise UsageError(f"the method is 'exact' or 'sieve', not {method!r}")
-        from sbmlsign.engine.patterns import exact_patterns
+            later = {
+                study.table.outputs[o].id: s
+                for o, s in known.items()
+                if study.table.has(row, o, Ground.ORDERS)
+            }
+            found = sieve_patterns(study, row, rows, limit).allowing(later)
+        else:
+            from sbmlsign.engine.patterns import exact_patterns
 
-        return exact_patterns(study.signed.joint(), row, limit, deadline_after(time_limit))
+            found = exact_patterns(
+                study.signed.joint(), row, limit, deadline_after(time_limit), known
+            )
+        return found.of([item.id for item in self.table.outputs])
 
     def validated(
         self,
@@ -191,7 +215,7 @@ class Analysis:
         """A sympy expression with the sign of a cell at stable steady states."""
         from sbmlsign.symbolic.condition import condition
 
-        return condition(self.studied("give a formula"), row, column)
+        return condition(self.studied("give a formula"), row, self.in_study(column))
 
     def page(self) -> str:
         """The table as one HTML page, with the arguments if there is a model to give them."""

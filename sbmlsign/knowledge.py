@@ -7,18 +7,30 @@ that wants such answers asks through a ``Signer`` of its own, and returns what t
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from copy import copy
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from sbmlsign.algebra.evaluate import sign_at
-from sbmlsign.algebra.expr import ONE, TIME, Expr, Number, coefficient, factors, is_integer, mul, scaled, summands, walk
+from sbmlsign.algebra.expr import (
+    ONE,
+    TIME,
+    Expr,
+    Number,
+    coefficient,
+    factors,
+    is_integer,
+    mul,
+    scaled,
+    summands,
+    walk,
+)
 from sbmlsign.algebra.limits import Limit, Proofs
-from sbmlsign.algebra.positivity import Numbers, settled, sharper
 from sbmlsign.algebra.order import Order
-from sbmlsign.algebra.sums import gathered
+from sbmlsign.algebra.positivity import Numbers, settled, sharper
 from sbmlsign.algebra.prover import Prover
+from sbmlsign.algebra.sums import gathered
 from sbmlsign.findings import Finding, listing
 from sbmlsign.network import Network
 from sbmlsign.signs import STRICT, TIMES, Sign, sign_of_product, sign_of_sum
@@ -99,10 +111,10 @@ class Knowledge:
         if expr.op in ("+", "*"):
             join = sign_of_sum if expr.op == "+" else sign_of_product
             return sharper(sign, join(map(self.steady_sign, expr.args)))
-        if expr.op == "^" and (base := self.steady_sign(expr.args[0])) in STRICT:
-            if base is Sign.UP or is_integer(expr.args[1]):
-                return base if base is Sign.UP or expr.args[1].value % 2 else Sign.UP
-        return sign
+        base = self.steady_sign(expr.args[0]) if expr.op == "^" else Sign.AMBIGUOUS
+        if base is Sign.DOWN and is_integer(expr.args[1]):
+            return base if expr.args[1].value % 2 else Sign.UP
+        return base if base is Sign.UP else sign
 
     def is_constant(self, expr: Expr) -> bool:
         """Whether every symbol of the expression has a value."""
@@ -196,9 +208,14 @@ class Signer:
             return self.prover.sign(expr)
         return self._accept(self.knowledge.sign(expr), subject)
 
-    def partial_signs(self, expr: Expr) -> Mapping[str, Sign]:
-        """The signs of all partial derivatives, for all states and parameters."""
-        return self.prover.gradient(expr) if self.overdue() else self.prover.partial_signs(expr)
+    def partial_signs(self, expr: Expr, *by: Container[str]) -> dict[str, Sign]:
+        """The signs of the partial derivatives by some symbols, for all states and parameters."""
+        prover, overdue = self.prover, self.overdue()
+        return {
+            name: sign if overdue or settled(sign) else prover.partial_sign(expr, name)
+            for name, sign in prover.gradient(expr).items()
+            if any(name in names for names in by)
+        }
 
     def partial_sign(
         self, expr: Expr, name: str, subject: str, value: Sign = Sign.AMBIGUOUS

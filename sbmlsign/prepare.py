@@ -39,10 +39,12 @@ def prepare(network: Network, request: Request, deadline: float | None = None) -
         verdict = first
 
     def analysable(absent: Sequence[str]) -> bool:
-        trial = Request(frozenset(), absent=(*request.absent, *absent))
+        trial = Request(frozenset(), absent=(*request.absent, *absent), assume=request.assume)
         premises = Premises(extinct=() if verdict is first else extinct)
         return bool(_verdict(network, trial, premises, deadline).study.table.witness)
 
+    if verdict.study.model and (request.own_directions or request.assume):
+        verdict = verdict._replace(study=_directed(verdict.study, request, deadline))
     if verdict.study.model and verdict.zero:
         return vetting.warned_of_own_state(verdict, analysable(verdict.zero))
     if verdict.loose and not verdict.study.model:
@@ -75,6 +77,22 @@ def _verdict(
         premises = replace(premises, numeric=reduction.numeric | reduction.coincidences)
 
 
+def _directed(study: Study, request: Request, deadline: float | None) -> Study:
+    """The study once its assumptions are held against the model's own steady state."""
+    from sbmlsign import directions
+
+    assert study.model and study.network
+    try:
+        found = directions.held_against_own_state(study, request, deadline)
+    except NotApplicableError as refusal:
+        return _refused(study.network, refusal, study.model.findings).study
+    if found.model is not study.model:
+        alerts, witness = study.table.alerts, found.witness or study.table.witness
+        study = _signed(study.network, found.model, request, deadline)
+        study = study.with_table(witness=witness, findings=(*alerts, *study.table.findings))
+    return study.with_table(findings=(*found.warnings, *study.table.findings))
+
+
 def _refused(
     network: Network, refusal: NotApplicableError, findings: tuple[Finding, ...]
 ) -> Verdict:
@@ -87,7 +105,10 @@ def _signed(
     network: Network, model: ReducedModel, request: Request, deadline: float | None
 ) -> Study:
     inputs = chosen_inputs(model, request)
-    signed = sign_model(model, inputs, request.fluxes, deadline)
+    reactions = {text for r in network.reactions for text in (r.id, network.names.get(r.id))}
+    named = [*request.show, *(row.output for row in request.expected)]
+    fluxes = request.fluxes or not reactions.isdisjoint(named)
+    signed = sign_model(model, inputs, fluxes, deadline)
     own_values = joined(model.own_values, signed.own_values)
     findings = (*network.findings, *model.findings, *signed.findings, *constant_findings(model))
     table = SignTable(

@@ -39,13 +39,15 @@ class Constants:
     """The constants that cannot vary freely, and those that follow others.
 
     ``zero`` ones stay at zero. ``frozen`` ones sit on a switch, cancel exactly or act as
-    stoichiometries. ``switched`` ones are set by events. ``moved_by`` gives, for a constant, the
+    stoichiometries. ``switched`` ones are set by events, and ``doses`` stand for the value that an
+    event leaves, each with the id of that event. ``moved_by`` gives, for a constant, the
     derivatives by it of all that initial assignments define from it.
     """
 
     zero: tuple[str, ...]
     frozen: tuple[str, ...]
     switched: tuple[str, ...]
+    doses: Mapping[str, str]
     moved_by: Mapping[str, Mapping[str, Expr]]
 
 
@@ -114,6 +116,8 @@ class ReducedModel:
         What was noticed and assumed, and which constants were taken at their own values.
     conditions
         Expressions that are assumed to be positive at the steady state, by what they say.
+    auxiliary
+        The species that stand for what is left of a written total, and are no outputs.
     """
 
     network: Network
@@ -137,6 +141,7 @@ class ReducedModel:
     findings: tuple[Finding, ...]
     own_values: OwnValues
     conditions: Mapping[str, Expr] = field(default_factory=dict)
+    auxiliary: tuple[str, ...] = ()
 
     @property
     def settled_after(self) -> Number:

@@ -1,7 +1,9 @@
 """What a user asks of a model."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any
 
 from sbmlsign.errors import UsageError
@@ -9,6 +11,11 @@ from sbmlsign.errors import UsageError
 #: The words for kinds of inputs, and the kind of Item that each selects.
 KINDS = {"totals": "total", "parameters": "parameter", "boundary": "boundary", "initial": "initial"}
 DEFAULT_INPUTS = "totals,parameters,boundary"
+#: The options that make a model another one, and so are kept with its result.
+_RECORDED = (
+    *("values", "condition", "member", "ignore_events", "at_time"),
+    *("observe", "constraints", "absent", "assume", "own_directions"),
+)
 
 
 @dataclass(frozen=True)
@@ -18,47 +25,65 @@ class Request:
     kinds: frozenset[str] = frozenset(("total", "parameter", "boundary"))
     perturb: tuple[str, ...] = ()
     observe: Mapping[str, str] = field(default_factory=dict)
+    show: tuple[str, ...] = ()
+    fluxes: bool = False
+    values: Mapping[str, Any] = field(default_factory=dict)
+    condition: str | None = None
+    member: str | None = None
+    ignore_events: bool = False
+    at_time: float | None = None
     constraints: tuple[str, ...] = ()
     absent: tuple[str, ...] = ()
-    fluxes: bool = False
+    assume: tuple[str, ...] = ()
+    own_directions: bool = False
     strict: bool = False
     base_url: str | None = None
+    #: Observations that the result is to be compared with, whose inputs and outputs it needs.
+    expected: tuple[Any, ...] = ()
 
     def recorded(self) -> dict[str, Any]:
         """The keywords that make this the model that it is, in JSON's types."""
-        options = {
-            "observe": dict(self.observe),
-            "constraints": list(self.constraints),
-            "absent": list(self.absent),
+        options = {key: getattr(self, key) for key in _RECORDED}
+        return {
+            key: list(x) if isinstance(x, tuple) else dict(x) if isinstance(x, Mapping) else x
+            for key, x in options.items()
+            if x or (key == "at_time" and x is not None)
         }
-        return {key: value for key, value in options.items() if value}
+
+    def require_no_document(self) -> None:
+        """Raise UsageError for an option that needs SBML."""
+        if self.values or self.condition or self.member:
+            raise UsageError("a Network has no values to set; give an SBML or Antimony model")
 
 
-def make_request(
-    *,
-    inputs: Any = DEFAULT_INPUTS,
-    perturb: Any = (),
-    observe: Any = None,
-    constraints: Any = (),
-    absent: Any = (),
-    fluxes: Any = False,
-    strict: Any = False,
-    base_url: str | None = None,
-) -> Request:
+def make_request(inputs: Any = DEFAULT_INPUTS, **options: Any) -> Request:
     """The request for the keywords of ``analyze``, as a user gave them."""
+    observe, values, at_time = (options.get(key) for key in ("observe", "values", "at_time"))
     if observe is not None and not isinstance(observe, Mapping):
         raise UsageError("observe takes expressions by name, as in {'x': 'E + C'}")
     _texts([*(observe or {}), *(observe or {}).values()], "observe")
-    return Request(
-        _input_kinds(inputs),
-        _texts(perturb, "perturb"),
-        dict(observe or {}),
-        _texts(constraints, "constraints"),
-        _texts(absent, "absent"),
-        bool(fluxes),
-        bool(strict),
-        base_url,
+    if values is not None and not hasattr(values, "items"):
+        raise UsageError("values takes numbers by id, as in {'k1': 0.5}")
+    timely = (
+        isinstance(at_time, Real)
+        and not isinstance(at_time, bool)
+        and 0 <= float(at_time) < math.inf
     )
+    if at_time is not None and not timely:
+        raise UsageError(f"the time is a number from 0, not {at_time!r}")
+    for key in ("condition", "member"):
+        if not isinstance(options.get(key), str | None):
+            raise UsageError(f"{key} takes one name, as text")
+    options |= {
+        "observe": dict(observe or {}),
+        "values": {} if values is None else dict(values.items()),
+        "at_time": at_time and float(at_time),
+    }
+    for key in ("perturb", "show", "constraints", "absent", "assume"):
+        options[key] = _texts(options.get(key), key)
+    for key in ("fluxes", "strict", "ignore_events", "own_directions"):
+        options[key] = bool(options.get(key))
+    return Request(_input_kinds(inputs), **options)
 
 
 def _texts(given: str | Iterable[str] | None, what: str) -> tuple[str, ...]:

@@ -24,6 +24,17 @@ class Cell(NamedTuple):
     holds: Holds | None = None
 
 
+class Ground:
+    """The bits of a cell's ``grounds``: how far it holds, and what proved it."""
+
+    #: It holds for a change of any size that leaves a positive steady state.
+    ANY_SIZE = 1
+    #: The kinetic orders prove it, where the signs of the derivatives do not.
+    ORDERS = 2
+    #: It is proved on the reading of the model that keeps factors and written totals whole.
+    SECOND_READING = 4
+
+
 @dataclass(frozen=True)
 class Item:
     """An input or an output, with its SBML ``name`` if it has one.
@@ -109,6 +120,19 @@ class Patterns:
     vectors: tuple[Mapping[str, Sign], ...]
     complete: bool
 
+    def allowing(self, signs: Mapping[str, Sign]) -> "Patterns":
+        """Those patterns that agree with these signs."""
+
+        def agrees(vector: Mapping[str, Sign]) -> bool:
+            return all({*vector.get(o, s).values} & {*s.values} for o, s in signs.items())
+
+        return replace(self, vectors=tuple(filter(agrees, self.vectors)))
+
+    def of(self, outputs: Sequence[str]) -> "Patterns":
+        """The distinct patterns of these outputs alone."""
+        cut = ({name: each[name] for name in outputs if name in each} for each in self.vectors)
+        return replace(self, vectors=tuple({(*each.values(),): each for each in cut}.values()))
+
 
 @dataclass(frozen=True)
 class Witness:
@@ -124,8 +148,34 @@ class Witness:
 
 
 @dataclass(frozen=True)
+class Module:
+    """A buffering structure: no change of its ``reactions`` or ``totals`` moves other species."""
+
+    species: tuple[str, ...]
+    reactions: tuple[str, ...]
+    totals: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Robustness:
+    """What is proved not to move.
+
+    ``robust`` species are reached by a total, and moved by none. ``adapting`` has, for a species,
+    the parameters that reach it and yet leave it as it was. ``modules`` come smallest first.
+    """
+
+    robust: tuple[str, ...] = ()
+    adapting: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    modules: tuple[Module, ...] = ()
+
+
+@dataclass(frozen=True)
 class SignTable:
-    """``cells[i][j]`` is the response of ``outputs[j]`` to an increase of ``inputs[i]``."""
+    """``cells[i][j]`` is the response of ``outputs[j]`` to an increase of ``inputs[i]``.
+
+    ``grounds[i][j]`` has its bits of ``Ground``. ``unique`` is true if it is proved that no two
+    positive steady states share their totals; if not, ``feedback`` names the species in the way.
+    """
 
     model: str
     status: str = "analysed"
@@ -140,10 +190,35 @@ class SignTable:
     cells: tuple[tuple[Cell, ...], ...] = field(default=(), repr=False)
     validation: Validation | None = None
     patterns: Patterns | None = None
+    grounds: tuple[bytes, ...] = field(default=(), repr=False)
+    unique: bool | None = None
+    feedback: tuple[str, ...] = ()
+    robustness: Robustness | None = field(default=None, repr=False)
     exploration: Exploration | None = None
     witness: Witness | None = field(default=None, repr=False)
     #: The keywords of ``analyze`` that say which model this is, where they are not the default.
     options: Mapping[str, Any] = field(default_factory=dict)
+
+    def has(self, row: int, column: int, ground: int) -> bool:
+        """Whether a cell has this bit of ``Ground``."""
+        return bool(self.grounds and self.grounds[row][column] & ground)
+
+    def open_cells(self) -> list[tuple[int, int]]:
+        """The places of the cells that are ``?`` or undecided."""
+        return [
+            (i, j)
+            for i, row in enumerate(self.cells)
+            if Cell(Sign.AMBIGUOUS) in (kinds := set(row)) or Cell(Sign.UNDECIDED) in kinds
+            for j, cell in enumerate(row)
+            if cell.holds is None
+        ]
+
+    def with_cells(self, proved: Mapping[tuple[int, int], tuple[Cell, int]]) -> "SignTable":
+        """This table, with other cells and their grounds in some places."""
+        cells, grounds = list(map(list, self.cells)), list(map(bytearray, self.grounds))
+        for (i, j), (cell, ground) in proved.items():
+            cells[i][j], grounds[i][j] = cell, ground
+        return replace(self, cells=tuple(map(tuple, cells)), grounds=tuple(map(bytes, grounds)))
 
     def part(self, rows: Sequence[int], columns: Sequence[int]) -> "SignTable":
         """The table of these inputs and outputs alone."""
@@ -157,6 +232,7 @@ class SignTable:
             inputs=tuple(self.inputs[i] for i in rows),
             outputs=tuple(self.outputs[j] for j in columns),
             cells=cut(self.cells),
+            grounds=tuple(map(bytes, cut(self.grounds))),
             exploration=explored and replace(explored, cells=cut(explored.cells)),
         )
 

@@ -96,21 +96,23 @@ def unchosen(choice: NotApplicableError, fate: Fate) -> NotApplicableError:
     return choice
 
 
-def with_stable_witness(study: Study, table: SignTable, deadline: float | None) -> SignTable:
+def with_stable_witness(study: Study, deadline: float | None) -> Study:
     """A stage: if there are signs for stable steady states, find one such state or say so."""
-    witness = table.witness
+    table, witness = study.table, study.table.witness
     if not (study.model and witness) or witness.stable:
-        return table
+        return study
     if not any(cell.holds == "stable" for cell in set().union(*table.cells)):
-        return table
+        return study
     if found := Existence(study.model, study.held, deadline).stable_witness():
-        return replace(table, witness=found)
+        return study.with_table(witness=found)
     message = (
         "no stable steady state was found, for any parameters tried, so the signs in parentheses "
         "may be about none. The others hold at unstable states too; sbmlsign explore shows where "
         "the model's own values lead"
     )
-    return table.warning(Finding("no-witness", table.model, message, "warning"))
+    return replace(
+        study, table=table.warning(Finding("no-witness", table.model, message, "warning"))
+    )
 
 
 def _no_witness(table: SignTable, fate: Fate) -> Finding:

@@ -23,6 +23,9 @@ def defined_everywhere(expr: Expr, sign: Callable[[Expr], Sign]) -> bool:
             if is_integer(exponent):
                 if exponent.value < 0 and sign(base) not in STRICT:
                     return False
-            elif sign(base) is not Sign.UP and (sign(base), sign(exponent)) != (Sign.NOT_DOWN, Sign.UP):
+            elif sign(base) is not Sign.UP and (sign(base), sign(exponent)) != (
+                Sign.NOT_DOWN,
+                Sign.UP,
+            ):
                 return False
     return True

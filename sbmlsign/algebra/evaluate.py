@@ -6,7 +6,7 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from sbmlsign.algebra.expr import ZERO, Expr, Number, exact, number, substitute
+from sbmlsign.algebra.expr import ZERO, Expr, Number, exact, number, substitute, symbol
 from sbmlsign.errors import NotApplicableError
 from sbmlsign.signs import Sign, covering
 
@@ -36,7 +36,7 @@ def _ball(expr: Expr, memo: dict[Expr, Any]) -> Any:
     if expr.op == "num":
         return arb(fmpq(expr.value.numerator, expr.value.denominator))
     if expr.op in _NOT_NUMBERS:
-        return _NAN
+        return memo.get(expr, _NAN)
     if expr not in memo:
         args = [_ball(arg, memo) for arg in expr.args]
         method = _METHODS.get(expr.op)
@@ -56,6 +56,11 @@ def _at(expr: Expr, values: Mapping[str, Number | None]) -> Expr | None:
 
 def sign_at(expr: Expr, values: Mapping[str, Number | None]) -> Sign:
     """The sign of the value, rigorously; ``?`` if it has none or is too near zero to tell."""
+    # Balls settle most signs, and are far cheaper than exact numbers.
+    known = [(name, values.get(name)) for name in expr.symbols]
+    rough = _ball(expr, {symbol(n): _ball(number(v), {}) for n, v in known if v is not None})
+    if rough > 0 or rough < 0:
+        return Sign.UP if rough > 0 else Sign.DOWN
     folded = _at(expr, values)
     if folded is None or folded.op == "num":
         return covering(folded.value) if folded else Sign.AMBIGUOUS

@@ -5,7 +5,7 @@ of each conservation law tied together. Every block then holds as many zero eige
 laws, so each is stable on its own stoichiometric class whenever the whole network is.
 """
 
-from sbmlsign.linear.graph import bits, closure, union
+from sbmlsign.linear.graph import bits, closure, members, union
 from sbmlsign.linear.system import System
 from sbmlsign.problem import Input, Output
 
@@ -41,3 +41,11 @@ class Blocks:
         rates = self.system.problem.rates
         read = [*output.species, *output.depends]
         return union(self._before, read + [j for k in output.rates for j in rates[k].depends])
+
+    def after(self, species: int) -> int:
+        """The species that these have a path to."""
+        return union(self._after, members(species))
+
+    def first_among(self, species: int) -> int:
+        """Those of these species that no other of them, outside their own block, has a path to."""
+        return bits(j for j in members(species) if not species & self._before[j] & ~self._after[j])

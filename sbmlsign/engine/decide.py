@@ -8,14 +8,17 @@ from typing import Any
 import numpy as np
 
 from sbmlsign.engine.always import sign_always
+from sbmlsign.engine.blocks import Blocks
 from sbmlsign.engine.cells import AMBIGUOUS, Flags, as_cells, opposite
 from sbmlsign.engine.decision import Decision
 from sbmlsign.engine.narrow import narrow
 from sbmlsign.engine.search import Search
 from sbmlsign.engine.stable import sign_stable
+from sbmlsign.engine.uniqueness import Kernel, kernel
 from sbmlsign.linear.space import UnsettledError
+from sbmlsign.linear.system import System
 from sbmlsign.problem import Input, Problem
-from sbmlsign.signs import Sign
+from sbmlsign.signs import WEAK, Sign
 from sbmlsign.table import Cell
 
 STAGES = (sign_always, narrow, sign_stable)
@@ -29,7 +32,30 @@ def decide(
     ``deadline`` is a reading of ``time.monotonic``. ``wanted`` marks the cells to work on, by input
     and output; any other comes back as zero or ``?``, and that ``?`` says nothing.
     """
-    shape = len(problem.inputs), len(problem.outputs)
+    return _decided(problem, deadline, wanted)[0]
+
+
+def decide_with_kernel(
+    problem: Problem, deadline: float | None = None, wanted: Flags | None = None
+) -> tuple[list[list[Cell]], Kernel]:
+    """The cells, and what can move with no input, from one solver where that can serve both."""
+    cells, decision = _decided(problem, deadline, wanted)
+    weak = any(sign in WEAK for rate in problem.rates for sign in rate.depends.values())
+    if decision is None or weak:
+        return cells, kernel_of(problem, deadline)
+    return cells, kernel(decision.search, decision.blocks, deadline)
+
+
+def kernel_of(problem: Problem, deadline: float | None = None) -> Kernel:
+    """What can move with no input. Constraints are left out."""
+    bare = replace(problem, inputs=(), outputs=(), constraints=())
+    return kernel(Search(bare, open_class=False), Blocks(System(bare)), deadline)
+
+
+def _decided(
+    problem: Problem, deadline: float | None, wanted: Flags | None
+) -> tuple[list[list[Cell]], Decision | None]:
+    decision, shape = None, (len(problem.inputs), len(problem.outputs))
     wanted = np.ones(shape, bool) if wanted is None else np.asarray(wanted, bool).reshape(shape)
     codes = np.full(shape, AMBIGUOUS, np.int8)
     asked = np.flatnonzero(wanted.any(axis=1))
@@ -43,7 +69,7 @@ def decide(
             stage(decision)
         codes[asked] = decision.codes[places]
         codes[asked[turned]] = opposite(codes[asked[turned]])
-    return as_cells(codes)
+    return as_cells(codes), decision
 
 
 def defying_constraints(problem: Problem, deadline: float | None = None) -> list[str]:

@@ -1,5 +1,6 @@
 """Every sign vector that the outputs can take together when one input rises."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from sbmlsign.engine.budget import ROUND, Budget
@@ -8,7 +9,7 @@ from sbmlsign.errors import NotApplicableError
 from sbmlsign.linear.space import UnsettledError
 from sbmlsign.linear.system import System
 from sbmlsign.problem import Problem
-from sbmlsign.signs import covering
+from sbmlsign.signs import Sign, covering
 from sbmlsign.table import Patterns
 
 #: Solver work allowed at the start, and for each pattern asked for.
@@ -16,13 +17,18 @@ _WORK, _WORK_PER_PATTERN = 200_000, 20 * ROUND
 
 
 def exact_patterns(
-    problem: Problem, input_index: int, limit: int = 1000, deadline: float | None = None
+    problem: Problem,
+    input_index: int,
+    limit: int = 1000,
+    deadline: float | None = None,
+    known: Mapping[int, Sign] | None = None,
 ) -> Patterns:
     """The patterns over all steady states, stable or not, and at most ``limit`` of them.
 
     What cannot respond is held at zero, so a vector that needs the kernel of a singular Jacobian
     there is not listed. The list is not ``complete`` if the limit, the budget or the ``deadline``
-    (a reading of ``time.monotonic``) cut it short.
+    (a reading of ``time.monotonic``) cut it short. Some outputs may be ``known``, by position, to
+    have a sign that the problem alone does not give.
     """
     source = problem.inputs[input_index]
     generic = System(problem).generic([source])
@@ -33,6 +39,9 @@ def exact_patterns(
     still = [q for q, x in zip(search.species + search.rates, moves, strict=True) if not x]
     fresh = search.condition()
     assumed = [*search.raised(source), *search.zero(still), fresh]
+    for o, sign in (known or {}).items():
+        for value in {-1, 0, 1}.difference(sign.values):
+            search.require(fresh, search.differs(search.outputs[o], value))
     budget = Budget(_WORK + limit * _WORK_PER_PATTERN, deadline)
     found: list[list[int]] = []
     try:

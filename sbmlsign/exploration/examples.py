@@ -110,14 +110,16 @@ class Examples:
             end = landscape.dynamics.fate(PATIENCE, values)
             if not (end.settled and reaches(end.state, self._model.species, batch.states[0])):
                 return None
+        # What varies in time beside a dose is called u(t) here, and u in the model.
         settable = [
             each.id
             for each in self._model.network.constants
             if each.kind != "fixed" and not each.definition and each.id in values
+            if each.id not in self._model.constants.doses
         ]
         return Example(
             "+" if side > 0 else "-",
-            {name: values[name] for name in settable},
+            {name.removesuffix("(t)"): values[name] for name in settable},
             float(clear_responses(batch)[0]),
             {name: values[name] / own[name] for name in moved},
         )

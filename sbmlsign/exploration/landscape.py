@@ -66,6 +66,7 @@ class Landscape:
         self._transient = bool(self._runs.transient.any())
         # Runs stop at the model's own times of events and switches, so those stay as they are.
         held = study.held | (model.run.timing if self._transient else set())
+        held |= model.constants.doses.keys() - self.values.definitions.keys()
         self.free = self.values.free(held)
         rows = len(self._balances.terms) + len(outputs)
         largest = max(rows * (len(model.species) + len(inputs)), 1)

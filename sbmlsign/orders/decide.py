@@ -119,7 +119,9 @@ class _Decision:
 
     def _guesses(self, i: int, wanted: list[int]) -> Iterator[tuple[int, int]]:
         for o in wanted:
-            up, down = (bool(seen[i, self._place[o]]) for seen in (self.samples.up, self.samples.down))
+            up, down = (
+                bool(seen[i, self._place[o]]) for seen in (self.samples.up, self.samples.down)
+            )
             if (i, o) in self.cells:
                 yield o, 0
             elif up != down:
@@ -133,7 +135,9 @@ class _Decision:
         between = inside & self._graph.downstream(i)
         still = questions.still(members(inside & ~between))
         left = questions.nonzero(questions.raised(i) + still, wanted)
-        left = questions.nonzero([*questions.raised(None), *still, questions.stirred(between)], left)
+        left = questions.nonzero(
+            [*questions.raised(None), *still, questions.stirred(between)], left
+        )
         for o in left if self._exact else ():
             source = len(self._problem.species) + i
             assert self._exact

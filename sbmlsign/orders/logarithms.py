@@ -143,9 +143,13 @@ class Logarithms:
         if exponent.op == "num":
             return combined([(exponent.value, inner)])
         weight, rest = coefficient(exponent)
-        if (turn := self.sign(rest)) not in STRICT or not self._species.keys().isdisjoint(rest.symbols):
+        if (turn := self.sign(rest)) not in STRICT or not self._species.keys().isdisjoint(
+            rest.symbols
+        ):
             return None
-        scaled = self._node(Node("power", (inner,), expr, exponent=rest), (base, rest)) if inner else {}
+        scaled = (
+            self._node(Node("power", (inner,), expr, exponent=rest), (base, rest)) if inner else {}
+        )
         # A change of the exponent acts by ln(base), which has either sign.
         moved = self.signed([(self.direction(exponent), Sign.AMBIGUOUS)], expr)
         return combined([(weight * LEANING[turn], scaled), (1, moved)])
@@ -153,13 +157,13 @@ class Logarithms:
     def _split(self, expr: Expr) -> Parts:
         if expr.op == "+":
             forward, backward = zip(*map(self.parts, expr.args), strict=True)
-            return self._mean(forward, expr), self._mean(backward, expr)
+            return self._mean(forward, expr, 1), self._mean(backward, expr, -1)
         if expr.op == "*":
             up, down = self.parts(expr.args[0])
             for more, less in map(self.parts, expr.args[1:]):
                 up, down = (
-                    self._mean([_product(up, more), _product(down, less)], None),
-                    self._mean([_product(up, less), _product(down, more)], None),
+                    self._mean([_product(up, more), _product(down, less)]),
+                    self._mean([_product(up, less), _product(down, more)]),
                 )
             return up, down
         # Any number is sinh z: half of exp(z), less half of exp(-z). And z moves as it does.
@@ -167,12 +171,14 @@ class Logarithms:
         z = self.signed([(z, Sign.UP)], expr) if expr.op == "sym" else z
         return z, combined([(-1, z)])
 
-    def _mean(self, forms: Sequence[Form | None], expr: Expr | None) -> Form | None:
+    def _mean(
+        self, forms: Sequence[Form | None], expr: Expr | None = None, side: int = 0
+    ) -> Form | None:
         distinct = {frozenset(form.items()): form for form in forms if form is not None}
         if len(distinct) < 2:
             return next(iter(distinct.values()), None)
         # The weights are the shares of the parts, so only the same sum may share its node.
-        key = (expr, tuple(distinct)) if expr else len(self.nodes)
+        key = (expr, side) if expr else len(self.nodes)
         return self._node(Node("mean", tuple(distinct.values()), expr), key)
 
     def _by_partials(self, expr: Expr) -> Form:

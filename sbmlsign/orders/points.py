@@ -90,7 +90,9 @@ def kernel(problem: LogProblem) -> dict[int, dict[int, int]]:
     return null_space(balances, range(len(problem.fluxes)))
 
 
-def spanned(basis: Mapping[int, Mapping[int, int]], shares: Mapping[int, Any], size: int) -> list[Any]:
+def spanned(
+    basis: Mapping[int, Mapping[int, int]], shares: Mapping[int, Any], size: int
+) -> list[Any]:
     """The flux vector with these shares of the basis."""
     fluxes: list[Any] = [0] * size
     for free, vector in basis.items():
@@ -115,7 +117,9 @@ def find_zeros(problem: LogProblem, basis: Mapping[int, Mapping[int, int]]) -> Z
 
     fluxes = spanned(basis, {free: draw() for free in basis}, len(problem.fluxes))
     point = Point(fluxes, node_weights(problem, draw), [draw() for _ in range(size)])
-    equations, outputs = linearised(problem, point, lambda x: nmod(x.numerator, PRIME) / x.denominator)
+    equations, outputs = linearised(
+        problem, point, lambda x: nmod(x.numerator, PRIME) / x.denominator
+    )
 
     def zeros(rows: int, columns: int) -> nmod_mat:
         return nmod_mat(rows, columns, PRIME)
@@ -150,7 +154,9 @@ def numerator(system: Linearised, part: Sequence[int], source: int, output: int)
     """Cramer's numerator on the species ``part``, for the input with the variable ``source``."""
     rows = [*(system.equations[j] for j in part), system.outputs[output]]
     entries = [Fraction(row.get(variable, 0)) for row in rows for variable in (*part, source)]
-    value = fmpq_mat(len(rows), len(rows), [fmpq(x.numerator, x.denominator) for x in entries]).det()
+    value = fmpq_mat(
+        len(rows), len(rows), [fmpq(x.numerator, x.denominator) for x in entries]
+    ).det()
     return Fraction(int(value.p), int(value.q))
 
 

@@ -1,6 +1,7 @@
 """The questions that decide a cell, asked of the species upstream of its output."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from fractions import Fraction
 
 from sbmlsign.linear.graph import members
 from sbmlsign.orders.problem import Form, LogProblem
@@ -74,6 +75,6 @@ class Questions:
         return left
 
 
-def _sign(form: Form, values: Mapping[int, object]) -> int:
-    value = sum(x * values.get(v, 0) for v, x in form.items())  # type: ignore[operator]
+def _sign(form: Form, values: Mapping[int, Fraction]) -> int:
+    value = sum(x * values.get(v, 0) for v, x in form.items())
     return int(value > 0) - int(value < 0)

@@ -46,9 +46,13 @@ class Relations:
         for variable, node in problem.nodes.items():
             if self._held.issuperset(v for form in node.forms for v in form):
                 self._held.add(variable)
-        self.fluxes = [k for k, f in enumerate(problem.fluxes) if any(inside >> j & 1 for j in f.stoichiometry)]
+        self.fluxes = [
+            k for k, f in enumerate(problem.fluxes) if any(inside >> j & 1 for j in f.stoichiometry)
+        ]
         self.changes = [self.form(problem.fluxes[k].change) for k in self.fluxes]
-        columns = transpose([problem.fluxes[k].stoichiometry for k in self.fluxes], len(problem.species))
+        columns = transpose(
+            [problem.fluxes[k].stoichiometry for k in self.fluxes], len(problem.species)
+        )
         self._balances = {j: columns[j] for j in self.species}
         self.conserved = {p: self.form(w) for p, w in problem.conserved.items() if inside >> p & 1}
         used = {v for form in (*self.changes, *self.conserved.values(), *outputs) for v in form}
@@ -64,7 +68,11 @@ class Relations:
 
     def form(self, form: Form) -> Form:
         """The form without the variables that are held."""
-        return form if self._held.isdisjoint(form) else {v: x for v, x in form.items() if v not in self._held}
+        return (
+            form
+            if self._held.isdisjoint(form)
+            else {v: x for v, x in form.items() if v not in self._held}
+        )
 
     def first(self) -> Iterator[Relation]:
         """Those of the nodes, of each species' equation, and of the reduced row echelon form."""
@@ -91,7 +99,9 @@ class Relations:
         tagged = [{**row, width + j: 1} for j, row in self._balances.items()]
         free = [row for row, j in zip(tagged, self.species, strict=True) if j not in self.conserved]
         for row in [*tagged, *echelon(free).values()]:
-            sides = frozenset(frozenset(k for k, x in row.items() if k < width and x * s > 0) for s in (1, -1))
+            sides = frozenset(
+                frozenset(k for k, x in row.items() if k < width and x * s > 0) for s in (1, -1)
+            )
             if all(sides) and sides not in known:
                 known.add(sides)
                 yield self._balance({k - width: x for k, x in row.items() if k >= width})
@@ -131,7 +141,9 @@ class Relations:
         row = combination((x, self._balances[j]) for j, x in multipliers.items())
         level, self._next_level = self._next_level, self._next_level + 1
         sides = [[self.changes[k] for k, x in row.items() if x * side > 0] for side in (1, -1)]
-        return Relation("balance", multipliers, [_around(each, {level: 1}) for each in sides], level)
+        return Relation(
+            "balance", multipliers, [_around(each, {level: 1}) for each in sides], level
+        )
 
     def _law(self, multipliers: Vector) -> Relation:
         row = combined((x, self.conserved[pivot]) for pivot, x in multipliers.items())

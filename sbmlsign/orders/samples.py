@@ -61,7 +61,7 @@ class Samples:
         steady = np.zeros(len(fluxes), bool)
         for _ in range(25):
             net = fluxes @ gamma.T
-            steady = (np.abs(net) <= 1e-13 * (fluxes @ np.abs(gamma.T))).all(axis=1)
+            steady[:] = (np.abs(net) <= 1e-13 * (fluxes @ np.abs(gamma.T))).all(axis=1)
             if steady.mean() > 0.85:
                 break
             try:
@@ -71,17 +71,23 @@ class Samples:
             step = duals[:, :, 0] @ gamma
             step *= np.minimum(1, 3 / np.abs(step).max(axis=1, keepdims=True))
             fluxes *= np.exp(-step)
-        return fluxes, steady & (fluxes > 1e-9 * fluxes.max(axis=1, keepdims=True, initial=0)).all(axis=1)
+        return fluxes, steady & (fluxes > 1e-9 * fluxes.max(axis=1, keepdims=True, initial=0)).all(
+            axis=1
+        )
 
     def _survey(self, fluxes: Floats) -> None:
         problem, size = self._problem, len(self._problem.species)
         amounts = [self._draw() for _ in range(size)]
         point = Point(fluxes.T.copy(), node_weights(problem, self._draw), amounts)  # type: ignore[arg-type]
         system = linearised(problem, point, float)
-        equations, outputs = (self._dense(r) for r in (system.equations, [*system.outputs.values()]))
+        equations, outputs = (
+            self._dense(r) for r in (system.equations, [*system.outputs.values()])
+        )
         turnover = np.zeros(equations.shape[:2])
         for k, flux in enumerate(problem.fluxes):
-            turnover[:, [j for j in flux.stoichiometry if j not in problem.conserved]] += fluxes[:, [k]]
+            turnover[:, [j for j in flux.stoichiometry if j not in problem.conserved]] += fluxes[
+                :, [k]
+            ]
         gross = np.abs(equations) + (equations != 0) * turnover[:, :, None]
         matrices, sides = equations[:, :, :size], -equations[:, :, size:]
         try:

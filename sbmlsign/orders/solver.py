@@ -14,7 +14,7 @@ from sbmlsign.algebra.expr import Number
 from sbmlsign.linear.space import UnsettledError
 from sbmlsign.orders.problem import Form
 from sbmlsign.orders.relations import Relation, Relations, Sum
-from sbmlsign.signs import LEANING, STRICT, Sign
+from sbmlsign.signs import LEANING, STRICT
 
 #: The work of one question to Z3 beside its steps, and of one linear program, in those steps.
 _QUESTION, _PROGRAM = 500, 1_000
@@ -64,7 +64,7 @@ class Solver:
         self._add(relations.first())
 
     def compare(self, form: Form, how: str, value: int = 0) -> str:
-        """The condition that a form is ``<``, ``<=``, ``=``, ``>=``, ``>`` or ``distinct`` from a value."""
+        """The condition that a form is ``<``, ``<=``, ``=``, ``>`` or ``distinct`` to a value."""
         return f"({how} {_linear(self._relations.form(form))} {_number(value)})"
 
     def find(self, conditions: Sequence[str]) -> Mapping[int, Fraction] | None:
@@ -90,7 +90,9 @@ class Solver:
             self._solver.from_string("".join(self._script))
             self._script = []
         array = (z3.Ast * len(literals))(*literals)
-        answer = z3.Z3_solver_check_assumptions(self._context, self._solver.solver, len(array), array)
+        answer = z3.Z3_solver_check_assumptions(
+            self._context, self._solver.solver, len(array), array
+        )
         steps, self._steps = self._steps, self._count()
         self._work.left -= _QUESTION + self._steps - steps
         if answer == z3.Z3_L_UNDEF:
@@ -166,4 +168,6 @@ def _xnor(terms: Sum) -> str:
             sure[side].extend([both[side]] if sign in STRICT else [])
     if sure == able:
         return f"(= {any_of(sure[0])} {any_of(sure[1])})"
-    return f"(and (=> {any_of(sure[0])} {any_of(able[1])}) (=> {any_of(sure[1])} {any_of(able[0])}))"
+    return (
+        f"(and (=> {any_of(sure[0])} {any_of(able[1])}) (=> {any_of(sure[1])} {any_of(able[0])}))"
+    )

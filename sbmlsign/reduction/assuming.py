@@ -40,7 +40,9 @@ def order_of(network: Network, assumed: Mapping[str, Expr]) -> Order | None:
         if knowledge and knowledge.values.keys() >= excess.symbols:
             order = (order or Order()).also(excess, knowledge.signs, knowledge.values)
             if order is None:
-                raise unmeetable([text], "it contradicts the signs of the constants, or another assumption")
+                raise unmeetable(
+                    [text], "it contradicts the signs of the constants, or another assumption"
+                )
     return order
 
 

@@ -13,15 +13,21 @@ from sbmlsign.reduction.survivors import ReducedNetwork
 from sbmlsign.signs import STRICT, Sign
 
 
+class NothingLeftError(NotApplicableError):
+    """Every species dies out or piles up."""
+
+
 def audit(reduced: ReducedNetwork) -> None:
+    """Raise NotApplicableError unless the whole network can settle to what is left."""
     _require_dead_at_rest(reduced)
     if not reduced.kept:
         gone = [*reduced.dying, *reduced.course.never_made]
         parts = [f"{listing(gone)} end at zero"] * bool(gone)
         parts += [f"no rate depends on {listing(reduced.alive)}"] * bool(reduced.alive)
-        raise no_steady_state(
+        raise NothingLeftError(
             f"no species has a positive steady state: {'; '.join(parts)}. "
-            "Add a source, or a way back, for what is used up"
+            "Add a source, or a way back, for what is used up",
+            "no-steady-state",
         )
     _require_dying_to_fall(reduced)
     _require_joint_limits(reduced)

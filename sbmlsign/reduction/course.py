@@ -16,13 +16,14 @@ from sbmlsign.algebra.expr import (
 )
 from sbmlsign.algebra.functions import undelayed
 from sbmlsign.algebra.limits import NoLimitError
+from sbmlsign.algebra.order import Order
 from sbmlsign.errors import NotApplicableError, no_steady_state
 from sbmlsign.findings import Finding, listing
 from sbmlsign.knowledge import Knowledge, Signer
 from sbmlsign.network import Network, Species, initial_id
 from sbmlsign.reduced import Run
 from sbmlsign.reduction.constants import ConstantFolder
-from sbmlsign.reduction.events import running, schedule, switching_times
+from sbmlsign.reduction.events import Jump, running, schedule, switching_times
 from sbmlsign.reduction.orthant import empty_siphon, staying_positive
 from sbmlsign.reduction.splitting import recombine, unified, with_laws
 from sbmlsign.signs import EITHER, Sign, covering
@@ -36,8 +37,14 @@ class Course:
     ``never_made``, and are gone from both lists of terms.
     """
 
-    def __init__(self, network: Network, numeric: Iterable[str], deadline: float | None) -> None:
-        signer = Signer(Knowledge.of(network), deadline)
+    def __init__(
+        self,
+        network: Network,
+        numeric: Iterable[str],
+        deadline: float | None,
+        order: Order | None = None,
+    ) -> None:
+        signer = Signer(Knowledge.of(network, order), deadline)
         self.network, self.signer = network, signer
         self.schedule = plan = schedule(network, signer)
         self.findings = list(plan.findings)
@@ -49,6 +56,7 @@ class Course:
         self._final = {running(name).value: value for name, value in plan.final.items() if value}
         self._learn({s.id: Sign.UP for s in network.species if not self._may_be_negative(s)})
         self.constants = ConstantFolder(network, signer, numeric)
+        self.constants.freeze(plan.flags & signer.knowledge.values.keys() - plan.causes.keys())
         self._sign_switched()
         self.never_made: dict[str, Expr] = {}
         self.folded = {r.id: self.while_running(r.law, r.id) for r in network.reactions}
@@ -93,7 +101,7 @@ class Course:
             frozenset(filter(self.signer.prover.positive, self.states)),
             tuple(self.run),
             tuple(
-                (moment, {names.get(n, n): self.while_running(e, n) for n, e in formulas.items()})
+                (moment, {names.get(n, n): self._jump(each, n) for n, each in formulas.items()})
                 for moment, formulas in self.schedule.jumps
             ),
             tuple(sorted(self._switches)),
@@ -101,6 +109,11 @@ class Course:
             self.network.constants,
             ordinary=not self.delayed and not any(term.algebraic for term in self.run),
         )
+
+    def _jump(self, jump: Jump, subject: str) -> Expr:
+        if jump.known:  # It is in the constants' first values.
+            return self.constants.fold(jump.formula, subject)
+        return self.while_running(jump.formula, subject)
 
     def while_running(self, expr: Expr, subject: str) -> Expr:
         folded = self.constants.fold(substitute(expr, self._running), subject)
@@ -167,7 +180,7 @@ class Course:
         except NoLimitError:
             raise no_steady_state(
                 f"the rate of {listing(term.reactions)} depends on time and has no limit that "
-                "could be found (it is periodic, or grows). Replace the forcing by a constant"
+                "could be found (it is periodic, or grows); --at-time T holds it as it is at time T"
             ) from None
         if law.uses("nan", "inf"):
             raise NotApplicableError(
@@ -179,7 +192,7 @@ class Course:
         timed = [term for term in self.run if TIME.value in term.law.symbols]
         for node in walk(*[term.law for term in timed]):
             if node.op in ("gt", "eq"):
-                times = switching_times(node, self.signer) or ()
+                times = switching_times(node, self.signer.knowledge.values) or ()
                 self._switches.update(times)
                 self._timing |= node.symbols if times else set()
         if names := list(dict.fromkeys(name for term in timed for name in term.reactions)):

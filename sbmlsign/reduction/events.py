@@ -1,20 +1,39 @@
-"""Events that time alone triggers: they fire finitely often and leave other values behind."""
+"""Events that time triggers, alone or with flags that events set: they are played one by one.
+
+They must fire finitely often, and then leave other values behind.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import groupby, pairwise
+from typing import NamedTuple
 
 from sbmlsign.algebra.calculus import derivative
 from sbmlsign.algebra.evaluate import value_at
 from sbmlsign.algebra.expr import TIME, ZERO, Expr, Number, number, substitute, symbol, walk
 from sbmlsign.algebra.text import show_number
-from sbmlsign.errors import NotApplicableError, no_steady_state
+from sbmlsign.errors import NotApplicableError
 from sbmlsign.findings import Finding, listing
 from sbmlsign.knowledge import Signer
 from sbmlsign.network import Event, Network
 
-_ADVICE = "Remove it, and set what it changes to the values that you want to study"
+_MOST_FIRINGS = 500
+Values = Mapping[str, Number | None]
+
+
+class UnplayableError(NotApplicableError):
+    """It cannot be told when an ``event``, given by its id, fires for the last time."""
+
+    def __init__(self, event: str, why: str, status: str = "unsupported") -> None:
+        super().__init__(why, status)
+        self.event = event
+
+
+class Jump(NamedTuple):
+    """A value that an event assigns: ``known`` in the constants, or read from the state."""
+
+    formula: Expr
+    known: bool
 
 
 @dataclass
@@ -24,7 +43,9 @@ class Schedule:
     ``final`` has the last value of each constant that they set, or None where that depends on the
     state. ``causes`` has, for everything that they set, the symbols that decide when and to what,
     and ``assigned`` the formulas. ``cleared`` has the species that were last set to zero, with the
-    time; ``end`` is the time of the last event.
+    time; ``end`` is the time of the last event. ``firings`` are the events as they happen, and
+    ``jumps`` their assignments. ``timing`` has the symbols that decide when they do, and ``flags``
+    the constants whose values go into triggers by way of events.
     """
 
     final: dict[str, Expr | None] = field(default_factory=dict)
@@ -32,49 +53,22 @@ class Schedule:
     assigned: dict[str, list[Expr]] = field(default_factory=dict)
     cleared: dict[str, Number] = field(default_factory=dict)
     end: Number = 0
-    jumps: list[tuple[Number, Mapping[str, Expr]]] = field(default_factory=list)
+    firings: list[tuple[Number, Event]] = field(default_factory=list)
+    jumps: list[tuple[Number, Mapping[str, Jump]]] = field(default_factory=list)
     timing: set[str] = field(default_factory=set)
+    flags: set[str] = field(default_factory=set)
     findings: list[Finding] = field(default_factory=list)
 
 
 def schedule(network: Network, signer: Signer) -> Schedule:
-    states = {each.id for each in network.species}
-    changing = states | {name for event in network.events for name in event.assignments}
-    firings = sorted(
-        (moment, position)
-        for position, event in enumerate(network.events)
-        for moment in _firing_times(event, changing, signer)
-    )
-    plan = Schedule()
-    for moment, group in groupby(firings, key=lambda firing: firing[0]):
-        events = [network.events[position] for _, position in group]
-        together = {name for event in events for name in event.assignments}
-        before = {name: value for name, value in plan.final.items() if value}
-        unknown = states | (plan.final.keys() - before.keys())
-        written: dict[str, Expr | None] = {}
-        for event in events:
-            timing = event.trigger.symbols | event.delay.symbols
-            plan.timing |= timing
-            plan.jumps.append((moment, event.assignments))
-            # The order of simultaneous events, and the moment of reading, are left open.
-            doubtful = unknown | {TIME.value} | (together if len(events) > 1 else set())
-            doubtful |= changing if event.delay is not ZERO else set()
-            for name, formula in event.assignments.items():
-                plan.causes.setdefault(name, set()).update(timing, formula.symbols)
-                plan.assigned.setdefault(name, []).append(formula)
-                value = None if formula.symbols & doubtful else substitute(formula, before)
-                written[name] = value if written.get(name, value) is value else None
-        plan.final |= {name: value for name, value in written.items() if name not in states}
-        for name in filter(states.__contains__, written):
-            plan.cleared.pop(name, None)
-            if written[name] is ZERO:
-                plan.cleared[name] = moment
-        plan.end = moment
-    for position, event in enumerate(network.events):
-        times = [show_number(moment) for moment, which in firings if which == position]
-        signer.hold(
-            f"event {event.id}", (event.trigger.symbols | event.delay.symbols) - {TIME.value}
-        )
+    """Play the events at the model's own values. Raises UnplayableError."""
+    if not network.events:
+        return Schedule()
+    plan = _Player(network, signer.knowledge.values).play()
+    switched = plan.causes.keys()
+    for event in network.events:
+        signer.hold(f"event {event.id}", _timing(event) - {TIME.value} - switched)
+        times = [show_number(moment) for moment, fired in plan.firings if fired is event]
         message = (
             f"event {event.id} sets {listing(event.assignments)} at time {listing(times)}; "
             "the claims are about the steady state after it"
@@ -85,56 +79,167 @@ def schedule(network: Network, signer: Signer) -> Schedule:
     return plan
 
 
-def switching_times(expr: Expr, signer: Signer) -> list[Number] | None:
+def switching_times(expr: Expr, values: Values) -> list[Number] | None:
     """The times at which comparisons in ``expr`` turn; None unless all are linear in time."""
     times = []
     for node in walk(expr):
-        if node.op in ("gt", "eq") and TIME.value in node.symbols:
+        if node.op in ("gt", "eq") and TIME.value in node.symbols and not node.uses("inf"):
             level = node.args[0]
-            partial = value_at(derivative(level, TIME.value), signer.knowledge.values)
-            offset = (
-                value_at(level, {**signer.knowledge.values, TIME.value: 0}) if partial else None
-            )
-            if not partial or offset is None:
+            speed = value_at(derivative(level, TIME.value), values)
+            offset = value_at(level, {**values, TIME.value: 0}) if speed else None
+            if not speed or offset is None:
                 return None
-            times.append(number(-Fraction(offset) / partial).value)
+            times.append(number(-Fraction(offset) / speed).value)
     return times
-
-
-def _firing_times(event: Event, changing: set[str], signer: Signer) -> list[Number]:
-    if moving := sorted((event.trigger.symbols | event.delay.symbols) & changing):
-        if TIME.value in event.trigger.symbols and set(moving) & event.assignments.keys():
-            raise no_steady_state(
-                f"the event {event.id} resets its own timer ({listing(moving)}), so it can keep "
-                f"firing. {_ADVICE}"
-            )
-        raise NotApplicableError(
-            f"the event {event.id} is triggered by {listing(moving)}, not by time alone, so it "
-            f"may keep firing. {_ADVICE}"
-        )
-    times = switching_times(event.trigger, signer)
-    if times is None:
-        raise no_steady_state(
-            f"the trigger of the event {event.id} is periodic or not linear in time, so it may "
-            f"keep firing. {_ADVICE}"
-        )
-    marks = sorted({0, *(moment for moment in times if moment > 0)})
-    fired, was = [], not event.armed
-    for mark, following in pairwise([*marks, marks[-1] + 2]):
-        for probe in (mark, Fraction(mark + following) / 2):
-            at = {TIME.value: number(probe)}
-            state = value_at(substitute(event.trigger, at), signer.knowledge.values)
-            delay = value_at(
-                substitute(event.delay, {TIME.value: number(mark)}), signer.knowledge.values
-            )
-            if state is None or delay is None:
-                raise NotApplicableError(f"the time of the event {event.id} has no value")
-            if state and not was:
-                fired.append(mark + delay)
-            was = bool(state)
-    return fired
 
 
 def running(name: str) -> Expr:
     """The value, at an unknown time, of a constant that events change."""
     return symbol(f"<{name}>")
+
+
+def _timing(event: Event) -> frozenset[str]:
+    return event.trigger.symbols | event.delay.symbols | (event.priority or ZERO).symbols
+
+
+class _Value(NamedTuple):
+    """A value as a formula in the constants, and as a number. Either is None if it is unknown."""
+
+    formula: Expr | None
+    number: Number | None
+
+
+class _Pending(NamedTuple):
+    """An event that is to fire at ``moment``, with the ``values`` taken when it was triggered."""
+
+    moment: Number
+    event: Event
+    values: Mapping[str, _Value] | None
+
+
+class _Player:
+    def __init__(self, network: Network, values: Values) -> None:
+        self._events, self._plan = network.events, Schedule()
+        self._states = {each.id for each in network.species}
+        self._numbers = dict(values)
+        self._infinite = {
+            c.id: c.definition
+            for c in network.constants
+            if c.value is None and c.definition and c.definition.uses("inf")
+        }
+        self._was = {event.id: not event.armed for event in self._events}
+        self._pending: list[_Pending] = []
+
+    def play(self) -> Schedule:
+        now: Number | None = 0
+        while now is not None:
+            self._turns(now)  # refuses what cannot be played
+            self._settle(now, just_after=False)
+            self._settle(now, just_after=True)
+            now = min([*self._turns(now), *(each.moment for each in self._pending)], default=None)
+        plan = self._plan
+        read = set().union(*map(_timing, self._events))
+        for name in read & plan.causes.keys():
+            plan.flags.update(s for formula in plan.assigned[name] for s in formula.symbols)
+        plan.flags -= {TIME.value}
+        return plan
+
+    def _settle(self, now: Number, just_after: bool) -> None:
+        """Trigger and fire, at one moment or in the instant after it, until nothing is left."""
+        while True:
+            probe = (
+                Fraction(now + min(self._turns(now), default=now + 2)) / 2 if just_after else now
+            )
+            for event in self._events:
+                self._watch(event, now, probe)
+            if not (due := [each for each in self._pending if each.moment == now]):
+                return
+            ranks = [self._number(e.event.priority, now) if e.event.priority else None for e in due]
+            if None not in ranks:
+                due = [e for e, rank in zip(due, ranks, strict=True) if rank == max(ranks)]  # type: ignore[type-var]
+            self._pending = [each for each in self._pending if not any(each is e for e in due)]
+            self._fire(due, now)
+
+    def _watch(self, event: Event, now: Number, probe: Number) -> None:
+        state, delay = self._number(event.trigger, probe), self._number(event.delay, now)
+        if state is None or (state and delay is None):
+            raise UnplayableError(event.id, f"the time of the event {event.id} has no value")
+        if state and not self._was[event.id]:
+            values = self._values(event, now) if event.values_at_trigger else None
+            self._pending.append(_Pending(now + (delay or 0), event, values))
+        elif not state and not event.persistent:
+            self._pending = [each for each in self._pending if each.event is not event]
+        self._was[event.id] = bool(state)
+
+    def _fire(self, due: list[_Pending], now: Number) -> None:
+        """Fire events whose order SBML leaves open: whatever depends on it becomes unknown."""
+        plan, written = self._plan, dict[str, _Value]()
+        for each in due:
+            event = each.event
+            others = {name for e in due if e is not each for name in e.event.assignments}
+            if not event.persistent and not others.isdisjoint(event.trigger.symbols):
+                raise UnplayableError(event.id, f"another event may call off the event {event.id}")
+            for name, value in (each.values or self._values(event, now, others)).items():
+                written[name] = value if written.get(name, value) == value else _Value(None, None)
+                plan.causes.setdefault(name, set()).update(
+                    _timing(event), event.assignments[name].symbols
+                )
+                plan.assigned.setdefault(name, []).append(event.assignments[name])
+            plan.timing |= _timing(event)
+            plan.firings.append((now, event))
+            if len(plan.firings) > _MOST_FIRINGS:
+                why = f"the event {event.id} sets itself off again and again, so it keeps firing"
+                raise UnplayableError(event.id, why, "no-steady-state")
+        formulas = {name: e for each in due for name, e in each.event.assignments.items()}
+        known = {name: Jump(v.formula, True) for name, v in written.items() if v.formula}
+        plan.jumps.append((now, {name: Jump(e, False) for name, e in formulas.items()} | known))
+        for name, value in written.items():
+            if name not in self._states:
+                plan.final[name], self._numbers[name] = value
+            elif value.formula is ZERO:
+                plan.cleared[name] = now
+            else:
+                plan.cleared.pop(name, None)
+        plan.end = now
+
+    def _values(
+        self, event: Event, now: Number, unsure: set[str] | None = None
+    ) -> dict[str, _Value]:
+        final = self._plan.final
+        known = {name: formula for name, formula in final.items() if formula}
+        unknown = self._states | (final.keys() - known.keys()) | {TIME.value}
+        return {
+            name: _Value(None, None)
+            if unsure and not unsure.isdisjoint(formula.symbols)
+            else _Value(
+                None if formula.symbols & unknown else substitute(formula, known),
+                self._number(formula, now),
+            )
+            for name, formula in event.assignments.items()
+        }
+
+    def _number(self, expr: Expr, time: Number) -> Number | None:
+        return value_at(self._finite(expr), {**self._numbers, TIME.value: time})
+
+    def _finite(self, expr: Expr) -> Expr:
+        return substitute(expr, self._infinite)
+
+    def _turns(self, now: Number) -> list[Number]:
+        """The later times at which a trigger may turn, as things stand."""
+        times, unknown = [], [name for name in self._plan.final if self._numbers[name] is None]
+        for event in self._events:
+            if moving := sorted(_timing(event) & {*self._states, *unknown}):
+                raise UnplayableError(
+                    event.id,
+                    f"the event {event.id} is triggered by {listing(moving)}, not by time alone, "
+                    "so it is not known whether it fires, or ever stops",
+                )
+            if (found := switching_times(self._finite(event.trigger), self._numbers)) is None:
+                raise UnplayableError(
+                    event.id,
+                    f"the trigger of the event {event.id} is periodic or not linear in time, so it "
+                    "may keep firing",
+                    "no-steady-state",
+                )
+            times += found
+        return [moment for moment in times if moment > now]

@@ -5,6 +5,7 @@ network may have exponentially many.
 """
 
 from collections.abc import Sequence
+from heapq import heappop, heappush
 
 from sbmlsign.linear.space import Space, UnsettledError
 from sbmlsign.linear.vectors import (
@@ -13,7 +14,6 @@ from sbmlsign.linear.vectors import (
     independent,
     null_space,
     primitive,
-    transpose,
 )
 from sbmlsign.problem import Vector
 from sbmlsign.signs import Sign
@@ -43,20 +43,36 @@ def _widened(rows: dict[int, Law]) -> list[Law]:
     the exchange widens the cone. Rows that end up non-negative, each with a species of its own,
     are exactly the minimal moieties.
     """
-    while True:
-        size = 1 + max(key for row in rows.values() for key in row)
-        pivots = list(rows)
-        for species, entries in enumerate(transpose(rows.values(), size)):
-            positive = [index for index, value in entries.items() if value > 0]
-            if len(positive) == 1 < len(entries):
-                chosen = rows.pop(pivots[positive[0]])
-                for pivot in (pivots[index] for index, value in entries.items() if value < 0):
-                    parts = [(chosen[species], rows[pivot]), (-rows[pivot][species], chosen)]
-                    rows[pivot] = primitive(combination(parts))
-                rows[species] = chosen
-                break
-        else:
-            return list(rows.values())
+    users: dict[int, dict[int, int]] = {}  # by species and pivot
+    for pivot, row in rows.items():
+        for species, value in row.items():
+            users.setdefault(species, {})[pivot] = value
+    todo = sorted(users)  # a heap of the species whose entries have changed
+    while todo:
+        species = heappop(todo)
+        entries = users[species]
+        positive = [pivot for pivot, value in entries.items() if value > 0]
+        if len(positive) == 1 < len(entries):
+            chosen = rows[positive[0]]
+            changed = {
+                pivot: primitive(combination([(chosen[species], rows[pivot]), (-value, chosen)]))
+                for pivot, value in entries.items()
+                if value < 0
+            }
+            touched: set[int] = set()
+            for pivot in (*positive, *changed):
+                touched.update(rows[pivot])
+                for key in rows[pivot]:
+                    del users[key][pivot]
+            del rows[positive[0]]
+            changed[species] = chosen
+            rows.update(changed)
+            for pivot, row in changed.items():
+                for key, value in row.items():
+                    users[key][pivot] = value
+            for key in sorted(touched):
+                heappush(todo, key)
+    return list(rows.values())
 
 
 def _by_lp(rows: list[Law]) -> list[Law]:

@@ -1,15 +1,12 @@
 """The variables of rules, and the user's expressions, as they stand at the steady state."""
 
-from functools import cached_property
-
-from sbmlsign.algebra.expr import Expr, substitute, symbol
+from sbmlsign.algebra.expr import Expr
 from sbmlsign.algebra.limits import NoLimitError
-from sbmlsign.algebra.text import parse
 from sbmlsign.errors import NotApplicableError, UsageError
 from sbmlsign.findings import Finding, listing
-from sbmlsign.names import resolve
 from sbmlsign.reduced import Readout
 from sbmlsign.reduction.survivors import ReducedNetwork
+from sbmlsign.reduction.vocabulary import Vocabulary
 from sbmlsign.request import Request
 from sbmlsign.table import Item
 
@@ -22,7 +19,8 @@ class Readouts:
 
     def __init__(self, reduced: ReducedNetwork, request: Request) -> None:
         self._reduced, self._course = reduced, reduced.course
-        network = self._network = reduced.course.network
+        network = reduced.course.network
+        self._vocabulary = Vocabulary(network)
         self.outputs: list[Readout] = []
         self.constraints: dict[str, Expr] = {}
         self.observed: dict[str, Expr] = {}
@@ -30,8 +28,12 @@ class Readouts:
         skipped = []
         for name, rule in network.rules.items():
             try:
-                item = Item(name, "rule", network.names.get(name, ""))
-                self.outputs.append(Readout(item, self._steady(rule, name)))
+                item = Item(
+                    name,
+                    "observed" if name in network.observables else "rule",
+                    network.names.get(name, ""),
+                )
+                self.outputs.append(Readout(item, self.steady(rule, name)))
             except (UsageError, NotApplicableError):
                 skipped.append(name)
         if skipped:
@@ -45,36 +47,23 @@ class Readouts:
             except UsageError as error:
                 raise NotApplicableError(str(error)) from None
         for text in request.constraints:
-            self._constrain(text, self._inlined(parse(_as_zero(text), self._lookup)))
-
-    @cached_property
-    def _vocabulary(self) -> list[Item]:
-        network = self._network
-        ids = [each.id for each in network.species] + [each.id for each in network.constants]
-        ids = list(dict.fromkeys([*ids, *network.rules, *network.definitions]))
-        usable = [name for name in ids if not name.startswith("init:") and "<" not in name]
-        return [Item(name, "", network.names.get(name, "")) for name in usable]
-
-    def _lookup(self, name: str) -> Expr:
-        return symbol(self._vocabulary[resolve(name, self._vocabulary, "name")].id)
-
-    def _inlined(self, expr: Expr) -> Expr:
-        return substitute(expr, {**self._network.definitions, **self._network.rules})
+            self._constrain(text, self._vocabulary.inlined(self._vocabulary.parse(_as_zero(text))))
 
     def _observe(self, name: str, text: str) -> None:
-        if not name.strip() or any(item.id == name for item in self._vocabulary):
+        if not name.strip() or name in self._vocabulary:
             raise UsageError(f"cannot call an observed output {name!r}: the name is empty or taken")
-        self.observed[name] = parse(text, self._lookup)
+        self.observed[name] = self._vocabulary.parse(text)
         try:
-            value = self._steady(self._inlined(self.observed[name]), name)
+            value = self.steady(self._vocabulary.inlined(self.observed[name]), name)
         except NotApplicableError as error:
             raise UsageError(f"cannot observe {name}: {error}") from None
         self.outputs.append(Readout(Item(name, "observed"), value))
 
     def _constrain(self, name: str, expr: Expr) -> None:
-        self.constraints[name] = self._steady(expr, f"the constraint {name!r}")
+        self.constraints[name] = self.steady(expr, f"the constraint {name!r}")
 
-    def _steady(self, expr: Expr, subject: str) -> Expr:
+    def steady(self, expr: Expr, subject: str) -> Expr:
+        """What an expression comes to at the steady state. Raises UsageError if nothing."""
         course = self._course
         try:
             final = self._reduced.steady(course.while_running(expr, subject), subject)

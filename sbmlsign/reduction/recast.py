@@ -4,14 +4,13 @@ from dataclasses import replace
 
 from sbmlsign.algebra.evaluate import sign_at
 from sbmlsign.algebra.expr import TIME, Expr, add, mul, scaled, substitute, symbol
-from sbmlsign.knowledge import Knowledge, Signer
 from sbmlsign.network import Network, Reaction, Species, initial_id
-from sbmlsign.reduction.events import schedule
+from sbmlsign.reduction.dosing import played
 from sbmlsign.signs import Sign
 
 
-def with_clocks_as_time(network: Network) -> Network:
-    """A variable that only grows, at a constant rate, is written out wherever it is read."""
+def clocks_of(network: Network) -> dict[str, Expr]:
+    """The variables that only grow, at a constant rate, each as a function of time."""
     switched = {name for event in network.events for name in event.assignments}
     values = {each.id: each.value for each in network.constants if each.id not in switched}
     changers: dict[str, list[Reaction]] = {}
@@ -25,7 +24,12 @@ def with_clocks_as_time(network: Network) -> Network:
             speed = scaled(only[0].stoichiometry[each.id], only[0].law) / each.size
             if sign_at(speed, values) is Sign.UP:
                 clocks[each.id] = add(symbol(initial_id(each.id)), mul(speed, TIME))
-    if not clocks:
+    return clocks
+
+
+def with_clocks_as_time(network: Network) -> Network:
+    """A clock is written out wherever it is read."""
+    if not (clocks := clocks_of(network)):
         return network
     events = [replace(each, trigger=substitute(each.trigger, clocks)) for each in network.events]
     return replace(
@@ -39,7 +43,7 @@ def with_clocks_as_time(network: Network) -> Network:
 def with_memories(network: Network) -> Network:
     """A constant that an event sets from the state becomes a variable that only events change."""
     while network.events:
-        final = schedule(network, Signer(Knowledge.of(network))).final
+        final = played(network).final
         if not (memories := [name for name, value in final.items() if value is None]):
             break
         network = _as_variables(network, memories)

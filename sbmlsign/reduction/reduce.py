@@ -1,6 +1,6 @@
 """The steps from a network to a reduced model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -14,13 +14,17 @@ from sbmlsign.network import Network
 from sbmlsign.reduced import Constants, ReducedModel, Total
 from sbmlsign.reduction import checks
 from sbmlsign.reduction.amounts import OwnAmounts
+from sbmlsign.reduction.assuming import assuming, inequalities, order_of
+from sbmlsign.reduction.audit import NothingLeftError
 from sbmlsign.reduction.course import Course
+from sbmlsign.reduction.dosing import doses, with_doses, without_idle_events
 from sbmlsign.reduction.extinction import reduce_network
 from sbmlsign.reduction.hidden import stoichiometric_constants
 from sbmlsign.reduction.readouts import Readouts
 from sbmlsign.reduction.recast import with_clocks_as_time, with_memories
 from sbmlsign.reduction.survivors import ReducedNetwork
 from sbmlsign.reduction.totals import total_findings, totals_of
+from sbmlsign.reduction.waking import silence_findings
 from sbmlsign.request import Request
 from sbmlsign.table import Item
 
@@ -49,6 +53,21 @@ class Reduction(NamedTuple):
     coincidences: frozenset[str]
 
 
+class Recast(NamedTuple):
+    """A ``network`` whose events can be played, and the event that leaves each of its ``doses``."""
+
+    network: Network
+    doses: Mapping[str, str]
+
+
+def recast(network: Network) -> Recast:
+    """The network with clocks as time, doses as constants, and memories as variables."""
+    playable = without_idle_events(with_clocks_as_time(network))
+    given = doses(playable)
+    ids = {name: event.id for name, event in given.items()}
+    return Recast(with_memories(with_doses(playable, given)), ids)
+
+
 class _Draft(NamedTuple):
     reduced: ReducedNetwork
     totals: tuple[Total, ...]
@@ -68,10 +87,14 @@ def reduce_model(
     """
     if not network.species:
         raise NotApplicableError("the model has no species or variable that changes in time")
-    recast = with_memories(with_clocks_as_time(network))
+    written, given = recast(network)
+    assumed = inequalities(written, request.assume)
+    order = order_of(written, assumed)
     numeric = premises.numeric
     while True:
-        draft = _draft(network, Course(recast, sorted(numeric), deadline), request, premises)
+        draft = _draft(
+            network, Course(written, sorted(numeric), deadline, order), request, premises
+        )
         general, own = stoichiometric_constants(draft.reduced, len(draft.totals))
         if general <= numeric:
             break
@@ -82,16 +105,33 @@ def reduce_model(
                 f"the model is outside the paper's assumptions: {listing(faults, 2)}. "
                 "Without --strict the general engine takes it"
             )
-        return Reduction(_frozen(draft, request), numeric, frozenset(own - numeric))
+        model = _frozen(draft, request, given, assumed)
+        for text, excess in model.conditions.items():
+            message = f"the claims are for steady states with {text}"
+            finding = Finding("assumed", text, message, "assumption")
+            model = assuming(model, {text: excess}, finding, deadline)
+        return Reduction(model, numeric, frozenset(own - numeric))
 
 
 def _draft(network: Network, course: Course, request: Request, premises: Premises) -> _Draft:
     species = [Item(each.id, "species", network.names.get(each.id, "")) for each in network.species]
     absent = [species[resolve(text, species, "species")].id for text in request.absent]
-    findings = (*course.findings, *checks.reaction_findings(course))
-    with _noting(findings):
+    findings = (*course.network.findings[len(network.findings) :], *course.findings)
+    findings += tuple(checks.reaction_findings(course))
+    try:
         reduced = reduce_network(course, absent, premises.extinct, premises.own_zeros)
         totals = totals_of(reduced)
+    except NotApplicableError as refusal:
+        silenced = (
+            tuple(silence_findings(course.network, course.states, course.never_made))
+            if isinstance(refusal, NothingLeftError)
+            else ()
+        )
+        refusal.findings = findings + silenced
+        refusal.args = (". ".join([str(refusal), *(each.message for each in silenced[:1])]),)
+        raise
+    gone = [*course.never_made, *reduced.dying]
+    findings += tuple(silence_findings(course.network, gone, course.never_made))
     findings += (*checks.reduction_findings(reduced), *total_findings(totals))
     if reduced.dying:
         findings += tuple(OwnAmounts(course).findings(totals, reduced.kept))
@@ -107,10 +147,13 @@ def _noting(findings: tuple[Finding, ...]) -> Iterator[None]:
         raise
 
 
-def _frozen(draft: _Draft, request: Request) -> ReducedModel:
+def _frozen(
+    draft: _Draft, request: Request, given: Mapping[str, str], assumed: Mapping[str, Expr]
+) -> ReducedModel:
     reduced, course = draft.reduced, draft.reduced.course
     # These may still assume, or freeze a constant, so they come before the account of that.
     readouts = Readouts(reduced, request)
+    conditions = {text: readouts.steady(each, repr(text)) for text, each in assumed.items()}
     rate_laws, moved_by = _rate_laws(reduced), course.constants.moved_by()
     directionality, run = tuple(reduced.directionality), course.as_run()
     return ReducedModel(
@@ -133,6 +176,7 @@ def _frozen(draft: _Draft, request: Request) -> ReducedModel:
             tuple(course.constants.zero),
             tuple(course.constants.frozen),
             tuple(course.schedule.final),
+            given,
             moved_by,
         ),
         knowledge=course.signer.knowledge,
@@ -141,6 +185,7 @@ def _frozen(draft: _Draft, request: Request) -> ReducedModel:
         observed=readouts.observed,
         findings=(*draft.findings, *readouts.findings),
         own_values=course.signer.own_values,
+        conditions=conditions,
     )
 
 

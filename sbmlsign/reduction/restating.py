@@ -61,7 +61,12 @@ def restated(model: ReducedModel, deadline: float | None = None) -> ReducedModel
     if any(each.id not in model.rate_laws for each in acting):
         return None
     terms = [
-        Term(law, {n: x for n, x in r.stoichiometry.items() if n in kept}, {r.id: 1}, r.kind == "algebraic")
+        Term(
+            law,
+            {n: x for n, x in r.stoichiometry.items() if n in kept},
+            {r.id: 1},
+            r.kind == "algebraic",
+        )
         for r in model.network.reactions
         if (law := model.rate_laws.get(r.id))
     ]
@@ -69,12 +74,14 @@ def restated(model: ReducedModel, deadline: float | None = None) -> ReducedModel
     signer, knowledge = Signer(model.knowledge, deadline), model.knowledge
     shares = {}
     for node in sums:
-        if knowledge.is_constant(node) and knowledge.prover.sign(node) is Sign.AMBIGUOUS:
-            if (sign := signer.sign(node, f"the factor {show(node)}")) in STRICT:
-                shares[node] = sign
+        unsigned = knowledge.is_constant(node) and knowledge.prover.sign(node) is Sign.AMBIGUOUS
+        if unsigned and (sign := signer.sign(node, f"the factor {show(node)}")) in STRICT:
+            shares[node] = sign
     signer.knowledge = knowledge.with_facts(shares)
     remainders = _repelled(_remainders(model, sums), terms, model, signer)
-    assumed = [t.law for t in terms if knowledge.steady_sign(t.law) is not knowledge.prover.sign(t.law)]
+    assumed = [
+        t.law for t in terms if knowledge.steady_sign(t.law) is not knowledge.prover.sign(t.law)
+    ]
     if not (shares or remainders or assumed):
         return None
     second = _with_remainders(model, remainders, signer)
@@ -122,7 +129,9 @@ def _remainders(model: ReducedModel, sums: Sequence[Expr]) -> list[_Remainder]:
         if taken and all(model.sizes[name].op == "num" for name in taken):
             scale, unit = proportions(taken)
             total, key = scaled(1 / Fraction(scale), constant), frozenset(unit.items())
-            if sign(total) is Sign.UP and (key not in totals or sign(totals[key] - total) is Sign.UP):
+            if sign(total) is Sign.UP and (
+                key not in totals or sign(totals[key] - total) is Sign.UP
+            ):
                 totals[key] = total
     rules = {each.value: each.item.id for each in model.readouts if each.item.kind == "rule"}
     first = {name: symbol(initial_id(name)) for name in model.species}
@@ -145,7 +154,11 @@ def _repelled(
         extended = [_extended(term, remainders, model, rewritten) for term in terms]
         rising = []
         for each in remainders:
-            flows = [scaled(t.stoichiometry[each.name], t.law) for t in extended if each.name in t.stoichiometry]
+            flows = [
+                scaled(t.stoichiometry[each.name], t.law)
+                for t in extended
+                if each.name in t.stoichiometry
+            ]
             with_none = trial.limit({each.name: ZERO})
             try:
                 if trial.knowledge.steady_sign(with_none(add(*flows))) is Sign.UP:
@@ -194,7 +207,9 @@ def _extended(
 ) -> Term:
     changes = dict(term.stoichiometry)
     for each in remainders:
-        used = [(x, term.stoichiometry.get(n, 0), model.sizes[n].value) for n, x in each.weights.items()]
+        used = [
+            (x, term.stoichiometry.get(n, 0), model.sizes[n].value) for n, x in each.weights.items()
+        ]
         if change := -sum(Fraction(x * amount) / size for x, amount, size in used):
             changes[each.name] = change
     return replace(term, law=rewritten(term.law), stoichiometry=changes)

@@ -16,7 +16,10 @@ def chosen_inputs(model: ReducedModel, request: Request) -> list[Item]:
     barred = _barred(model)
     items = [*_totals(model), *(item for item in _constants(model) if item.id not in barred)]
     if not request.perturb:
-        wanted = [item for item in items if item.kind in request.kinds]
+        named = {text for row in request.expected for text in (row.input, initial_id(row.input))}
+        wanted = [
+            i for i in items if i.kind in request.kinds or not named.isdisjoint((i.id, i.name))
+        ]
         return sorted(wanted, key=lambda item: _ORDER.index(item.kind))
     ids = {total.id for total in model.totals}
     for text in request.perturb:
@@ -32,9 +35,15 @@ def chosen_inputs(model: ReducedModel, request: Request) -> list[Item]:
 def constant_findings(model: ReducedModel) -> list[Finding]:
     """The assumptions that keep constants from being inputs."""
     constants, findings = model.constants, []
-    if zero := [name for name in constants.zero if name not in constants.switched]:
-        message = f"zero in the model, so kept at zero and no inputs: {listing(zero)}"
+    fixed = {*constants.switched, *(c.id for c in model.network.constants if c.kind == "fixed")}
+    if zero := [name for name in constants.zero if name not in fixed]:
+        message = (
+            f"zero in the model, and kept so unless --perturb or --set is used: {listing(zero)}"
+        )
         findings.append(Finding("zero-constant", ", ".join(zero), message, "assumption"))
+    for name, event in constants.doses.items():
+        message = f"as an input, {name} is the value that the event {event} leaves"
+        findings.append(Finding("dose", name, message))
     if constants.frozen:
         message = (
             "held at their values and no inputs, as they sit on a switch, are infinite, cancel "
@@ -71,7 +80,9 @@ def _barred(model: ReducedModel) -> dict[str, str]:
     constants = model.constants
     barred = dict.fromkeys(constants.frozen, "is held at its value")
     barred |= dict.fromkeys(constants.zero, "is zero in the model, and stays so")
-    barred |= dict.fromkeys(constants.switched, "is overwritten by an event")
+    barred |= dict.fromkeys(
+        constants.switched, "is overwritten by an event, and ends at zero or is read by a trigger"
+    )
     unmade = list(map(initial_id, model.never_made))
     for name in unmade:
         barred[name] = "belongs to a species that is never made; give it an amount in the model"

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from fractions import Fraction
 
+from sbmlsign.algebra.domain import defined_everywhere
 from sbmlsign.algebra.expr import Expr, Number, coefficient, summands
 from sbmlsign.errors import NotApplicableError, UsageError
 from sbmlsign.findings import Finding, listing
@@ -24,8 +25,10 @@ class Outputs:
         self._model, self._signer = model, signer
         self._place = {name: j for j, name in enumerate(model.species)}
         names = model.network.names
-        self.items = [Item(name, "species", names.get(name, "")) for name in model.species]
-        self.outputs = [Output(name, {j: 1}) for name, j in self._place.items()]
+        shown = [name for name in model.species if name not in model.auxiliary]
+        self.items = [Item(name, "species", names.get(name, "")) for name in shown]
+        self.outputs = [Output(name, {self._place[name]: 1}) for name in shown]
+        self._with_poles: dict[int, Expr] = {}
         self.direct: list[Mapping[str, Sign]] = [{} for _ in self.outputs]
         self.constraints: list[Constraint] = []
         self.constrained: list[Mapping[str, Sign]] = []
@@ -34,6 +37,15 @@ class Outputs:
             self._add_output(readout)
         for name, expr in model.constraints.items():
             self._add_constraint(name, expr)
+
+    def everywhere(self) -> tuple[list[Output], list[Mapping[str, Sign]]]:
+        """``outputs`` and ``direct``, with no sign for a function that may have a pole."""
+        outputs, direct = list(self.outputs), list(self.direct)
+        for o, value in self._with_poles.items():
+            read = sorted(self._place[name] for name in value.symbols & self._place.keys())
+            outputs[o] = Output(outputs[o].id, depends=dict.fromkeys(read, Sign.AMBIGUOUS))
+            direct[o] = dict.fromkeys(direct[o], Sign.AMBIGUOUS)
+        return outputs, direct
 
     def _gradient(self, expr: Expr, subject: str) -> tuple[dict[int, Sign], dict[str, Sign]]:
         """The signs of an expression's derivatives, by species and by constant."""
@@ -51,6 +63,8 @@ class Outputs:
         name = readout.item.id
         species, constants = self._gradient(readout.value, name)
         weights = self._linear(readout.value)
+        if not defined_everywhere(readout.value, self._signer.prover.sign):
+            self._with_poles[len(self.items)] = readout.value
         self.items.append(readout.item)
         self.outputs.append(Output(name, weights) if weights else Output(name, depends=species))
         self.direct.append(constants)

@@ -1,10 +1,11 @@
 """The signed rates of a problem: what each net rate, or each term, depends on at steady state."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, partial
 
+from sbmlsign.algebra.domain import defined_everywhere
 from sbmlsign.algebra.expr import Expr, Number
 from sbmlsign.algebra.positivity import settled, sharper
 from sbmlsign.findings import Finding, listing
@@ -19,11 +20,15 @@ from sbmlsign.terms import NetRate, net_rates, part_signs
 
 @dataclass(frozen=True)
 class SignedRates:
-    """Rates, the signs of their derivatives by the constants asked for, and their laws by id."""
+    """Rates, the signs of their derivatives by the constants asked for, and their laws by id.
+
+    Those signs hold at steady states. The ones that hold ``everywhere`` are given if they differ.
+    """
 
     rates: tuple[Rate, ...]
     constants: tuple[Mapping[str, Sign], ...]
     rate_laws: Mapping[str, Expr]
+    everywhere: "SignedRates | None" = None
 
 
 class Rates:
@@ -31,6 +36,7 @@ class Rates:
 
     def __init__(self, model: ReducedModel, wanted: set[str], signer: Signer) -> None:
         self._model, self._wanted, self._signer = model, wanted, signer
+        self._species = set(model.species)
 
     def merged(self) -> SignedRates:
         """One rate for each column of Γ, which decides the most about species."""
@@ -79,33 +85,32 @@ class Rates:
     ) -> SignedRates:
         """A flux's sign may cost an LP, so it is asked for only where a derivative is open."""
         place = {name: j for j, name in enumerate(self._model.species)}
-        signed, constants, laws, taken = [], [], {}, dict[str, int]()
+        sign = self._signer.prover.sign
+        steady, everywhere = [], []
         for rate, flux in zip(rates, fluxes, strict=True):
-            partials = {}
-            for name, sign in sorted(self._partials_everywhere(rate).items()):
-                if name in place or name in self._wanted:
-                    if not settled(sign) and not self._signer.overdue():
-                        sign = sharper(sign, self._steady_partial(rate, name, flux()))
-                    if sign is not Sign.ZERO:
-                        partials[name] = sign
-            twins = taken[rate.label] = taken.get(rate.label, 0) + 1
-            signed.append(
-                Rate(
-                    rate.label if twins == 1 else f"{rate.label}#{twins}",
-                    dict(sorted((place[name], x) for name, x in rate.stoichiometry.items())),
-                    dict(sorted((place[name], s) for name, s in partials.items() if name in place)),
-                    rate.reactions,
-                )
-            )
-            constants.append({name: sign for name, sign in partials.items() if name not in place})
-            laws[signed[-1].id] = rate.law
-        return SignedRates(tuple(signed), tuple(constants), laws)
+            plain = dict(sorted(self._partials_everywhere(rate).items()))
+            steady.append(dict(plain))
+            for name, each in plain.items():
+                if not settled(each) and not self._signer.overdue():
+                    steady[-1][name] = sharper(each, self._steady_partial(rate, name, flux()))
+            for _, term in rate.parts:
+                if not defined_everywhere(term.law, sign):
+                    plain |= dict.fromkeys(sorted(term.law.symbols & plain.keys()), Sign.AMBIGUOUS)
+            everywhere.append(plain)
+        found = _assembled(rates, steady, place)
+        return (
+            found
+            if everywhere == steady
+            else replace(found, everywhere=_assembled(rates, everywhere, place))
+        )
 
     def _partials_everywhere(self, rate: NetRate) -> dict[str, Sign]:
         """The signs of the rate's derivatives, part by part, for all states and parameters."""
         signs: dict[str, Sign] = {}
         for weight, term in rate.parts:
-            for name, sign in self._signer.partial_signs(term.law).items():
+            for name, sign in self._signer.partial_signs(
+                term.law, self._species, self._wanted
+            ).items():
                 signs[name] = PLUS[signs.get(name, Sign.ZERO), sign if weight > 0 else -sign]
         return signs
 
@@ -127,6 +132,26 @@ class Rates:
         if settled(by_parts) or len(rate.parts) == 1:
             return by_parts
         return sharper(by_parts, self._signer.partial_sign(rate.law, name, rate.label, flux))
+
+
+def _assembled(
+    rates: Sequence[NetRate], partials: Sequence[Mapping[str, Sign]], place: Mapping[str, int]
+) -> SignedRates:
+    signed, constants, laws, taken = [], [], {}, dict[str, int]()
+    for rate, signs in zip(rates, partials, strict=True):
+        signs = {name: sign for name, sign in signs.items() if sign is not Sign.ZERO}
+        twins = taken[rate.label] = taken.get(rate.label, 0) + 1
+        signed.append(
+            Rate(
+                rate.label if twins == 1 else f"{rate.label}#{twins}",
+                dict(sorted((place[name], x) for name, x in rate.stoichiometry.items())),
+                dict(sorted((place[name], s) for name, s in signs.items() if name in place)),
+                rate.reactions,
+            )
+        )
+        constants.append({name: sign for name, sign in signs.items() if name not in place})
+        laws[signed[-1].id] = rate.law
+    return SignedRates(tuple(signed), tuple(constants), laws)
 
 
 def unsigned_findings(rates: Sequence[Rate], species: Sequence[str]) -> list[Finding]:

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from sbmlsign.errors import NotApplicableError
 from sbmlsign.knowledge import Signer
-from sbmlsign.problem import ConservationLaw, Problem
+from sbmlsign.problem import ConservationLaw, Output, Problem
 from sbmlsign.reduced import ReducedModel
-from sbmlsign.signing.inputs import Inputs
+from sbmlsign.signing.inputs import Direct, Inputs
 from sbmlsign.signing.outputs import Outputs
-from sbmlsign.signing.rates import Rates, unsigned_findings
+from sbmlsign.signing.rates import Rates, SignedRates, unsigned_findings
 from sbmlsign.study import SignedModel
 from sbmlsign.table import Item
 
@@ -41,17 +41,40 @@ def sign_model(
         model.run.ordinary,
     )
     problems, columns, rate_laws = [problem], outputs.items, merged.rate_laws
+    everywhere = [_everywhere(problem, merged, inputs, *outputs.everywhere(), outputs.direct)]
     if fluxes:
         separate, flows = rates.separate()
         effects = inputs.effects(separate.constants, (), outputs.constrained)
         problems.append(
             replace(problem, rates=separate.rates, inputs=effects, outputs=tuple(flows))
         )
+        everywhere.append(_everywhere(problems[1], separate, inputs, flows, (), ()))
         columns = columns + [Item(f.id, "flux", model.network.names.get(f.id, "")) for f in flows]
         rate_laws = {**separate.rate_laws, **rate_laws}
     _refuse_oversized(problem, len(columns))
     findings = (*outputs.findings, *unsigned_findings(merged.rates, model.species))
-    return SignedModel(tuple(problems), tuple(columns), rate_laws, findings, signer.own_values)
+    return SignedModel(
+        tuple(problems), tuple(columns), rate_laws, findings, signer.own_values, tuple(everywhere)
+    )
+
+
+def _everywhere(
+    problem: Problem,
+    rates: SignedRates,
+    inputs: Inputs,
+    outputs: Sequence[Output],
+    direct: Direct,
+    steady_direct: Direct,
+) -> Problem:
+    """The problem in the signs that hold at all positive states: itself, if they are the same."""
+    same = tuple(outputs) == problem.outputs and direct == steady_direct
+    if same and not rates.everywhere and not problem.constraints:
+        return problem
+    rates = rates.everywhere or rates
+    effects = inputs.effects(rates.constants, direct, ())
+    return replace(
+        problem, rates=rates.rates, inputs=effects, outputs=tuple(outputs), constraints=()
+    )
 
 
 def _refuse_oversized(problem: Problem, outputs: int) -> None:

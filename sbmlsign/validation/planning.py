@@ -38,7 +38,7 @@ def make_plan(table: SignTable, model: ReducedModel, network: Network) -> Plan:
 
 def probes_of(model: ReducedModel, output: Item) -> list[Probe]:
     """What must be read to know this output."""
-    if output.kind == "observed":
+    if output.id in model.observed:
         return [Probe(name) for name in sorted(model.observed[output.id].symbols)]
     in_amounts = output.kind == "species" and any(
         finding.code == "amounts" and finding.subject == output.id

@@ -90,7 +90,7 @@ class Ledger:
         probes = np.array([*series.readings, series.noise, series.scale])
         outputs = np.empty((len(probes), len(self._probes)))
         for j, (output, where) in enumerate(zip(self._table.outputs, self._probes, strict=True)):
-            if output.kind == "observed":
+            if output.id in self._model.observed:
                 outputs[:, j] = _observe(self._model.observed[output.id], where, probes)
             else:
                 outputs[:, j] = probes[:, next(iter(where.values()))]
