@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -22,7 +22,9 @@ from sbmlsign.request import Request
 from sbmlsign.table import Ground, Patterns, SignTable
 
 if TYPE_CHECKING:
+    from sbmlsign.comparison import Comparison
     from sbmlsign.explain.explain import Explainer
+    from sbmlsign.observations import Observation
     from sbmlsign.reduced import ReducedModel
     from sbmlsign.study import Study
 
@@ -54,6 +56,20 @@ def analyse(model: Any, request: Request, time_limit: float | None = None) -> An
     if study.model:
         _shown(study, document, request)  # A wrong name is refused before the work.
     return _shown(decided(study, deadline), document, request)
+
+
+def compared(analyses: Sequence[Analysis], observations: Sequence[Observation]) -> Comparison:
+    """Some analyses, held against the same observations."""
+    from sbmlsign.comparing.compare import compare
+
+    studies = []
+    for each in analyses:
+        if each.study is None or each.study.model:
+            each.studied("be compared")
+            each.decided()
+        assert each.study
+        studies.append(each.study)
+    return compare(studies, observations)
 
 
 def _set_up(model: Any, request: Request, deadline: float | None) -> tuple[Study, Any]:

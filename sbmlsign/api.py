@@ -23,17 +23,27 @@ def analyze(
     strict: bool = False,
     time_limit: float | None = None,
     base_url: str | None = None,
+    show: Texts = (),
+    values: Mapping[str, float] | None = None,
+    condition: str | None = None,
+    member: str | None = None,
+    ignore_events: bool = False,
+    at_time: float | None = None,
+    assume: Texts = (),
+    own_directions: bool = False,
 ) -> Result:
     """Prove how each output responds, at steady state, to an increase of each input.
 
     Parameters
     ----------
     model : path, str, libsbml document or model, RoadRunner, or Network
-        A file, SBML or Antimony text, a BioModels id, or a model in memory. It is never changed.
+        A file, SBML or Antimony text, a BioModels id, a PEtab problem, or a model in memory. It is
+        never changed.
     inputs : str or list of str, default "totals,parameters,boundary"
         The kinds of input: these, ``initial`` (initial amounts), or ``all``.
     perturb : str or list of str, optional
-        Single inputs, in place of the kinds: ``total:E``, ``k1``, ``J1.k1`` or ``init:S``.
+        Single inputs, in place of the kinds: ``total:E``, ``k1``, ``J1.k1`` or ``init:S``. One
+        that is zero in the model is switched on.
     observe : dict of str to str, optional
         Further outputs, as expressions by name, such as ``{"x": "E + C"}``.
     constraints : str or list of str, optional
@@ -48,6 +58,23 @@ def analyze(
         Seconds, after which the cells left are ``undecided``.
     base_url : str, optional
         Where to download BioModels entries from.
+    show : str or list of str, optional
+        Only these outputs.
+    values : dict of str to float, optional
+        Values in place of the model's own, for a parameter, ``J1.k1``, a boundary species, a
+        compartment or ``init:S``. Zero is a knock-out, and initial assignments follow.
+    condition : str, optional
+        The condition of a PEtab problem, whose ``.yaml`` file is the model.
+    member : str, optional
+        The model to take from an archive that has several.
+    ignore_events : bool, default False
+        Drop the events that keep a model from being analysed.
+    at_time : float, optional
+        Hold whatever the rate laws take from the time as it is at this time.
+    assume : str or list of str, optional
+        The direction of a flux, as ``"J1 > 0"``, or an order among constants, as ``"k1 > k2"``.
+    own_directions : bool, default False
+        Assume that every net flux runs as it does at the model's own steady state.
 
     Returns
     -------
@@ -77,6 +104,14 @@ def analyze(
         fluxes=fluxes,
         strict=strict,
         base_url=base_url,
+        show=show,
+        values=values,
+        condition=condition,
+        member=member,
+        ignore_events=ignore_events,
+        at_time=at_time,
+        assume=assume,
+        own_directions=own_directions,
     )
     return Result(analyse(model, request, time_limit))
 
@@ -92,12 +127,22 @@ def check(
     fluxes: bool = False,
     strict: bool = False,
     base_url: str | None = None,
+    show: Texts = (),
+    values: Mapping[str, float] | None = None,
+    condition: str | None = None,
+    member: str | None = None,
+    ignore_events: bool = False,
+    at_time: float | None = None,
+    assume: Texts = (),
+    own_directions: bool = False,
 ) -> Result:
     """Find a model's species, conserved totals, inputs and assumptions, and decide no sign.
 
     Parameters
     ----------
     model, inputs, perturb, observe, constraints, absent, fluxes, strict, base_url
+        As for `analyze`.
+    show, values, condition, member, ignore_events, at_time, assume, own_directions
         As for `analyze`.
 
     Returns
@@ -120,6 +165,14 @@ def check(
         fluxes=fluxes,
         strict=strict,
         base_url=base_url,
+        show=show,
+        values=values,
+        condition=condition,
+        member=member,
+        ignore_events=ignore_events,
+        at_time=at_time,
+        assume=assume,
+        own_directions=own_directions,
     )
     return Result(examine(model, request))
 
@@ -150,6 +203,6 @@ def load(path: str | os.PathLike[str]) -> Result:
     ...     sbmlsign.load(f"{folder}/signs.json").sign("total:A", "C")
     <Sign.UP: '+'>
     """
-    from sbmlsign.report.serial import read
+    from sbmlsign.report.loading import read
 
     return Result(Analysis(read(path)))

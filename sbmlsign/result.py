@@ -6,10 +6,12 @@ import os
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from sbmlsign.analysis import Analysis
+from sbmlsign.analysis import Analysis, compared
+from sbmlsign.comparison import Comparison
+from sbmlsign.evidence import Design, Exploration
 from sbmlsign.findings import Finding
 from sbmlsign.signs import Sign
-from sbmlsign.table import Cell, Holds, Moiety, Patterns, Validation, Witness
+from sbmlsign.table import Cell, Ground, Holds, Moiety, Patterns, Robustness, Validation, Witness
 
 if TYPE_CHECKING:
     from sbmlsign.explain.explain import Explanation
@@ -171,6 +173,31 @@ class Result:
         """
         return self._analysis.table.validation
 
+    @property
+    def unique(self) -> bool | None:
+        """True if it is proved that no two positive steady states share their totals; else None.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> sbmlsign.analyze("models/binding.xml").unique, sbmlsign.analyze("models/two_site.xml").unique
+        (True, None)
+        """
+        return self._analysis.table.unique
+
+    @property
+    def robustness(self) -> Robustness | None:
+        """The species that no total moves, those that adapt exactly, and the modules.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> network = sbmlsign.network_from_reactions({"R1": "-> A", "R2": "A -> B", "R3": "B ->"})
+        >>> sbmlsign.analyze(network).robustness.adapting
+        {'B': ('R2.k',)}
+        """
+        return self._analysis.table.robustness
+
     def sign(self, input: str, output: str) -> Sign:
         """The proved response of an output to an increase of an input.
 
@@ -212,6 +239,27 @@ class Result:
         'stable'
         """
         return self._cell(input, output).holds
+
+    def any_size(self, input: str, output: str) -> bool:
+        """Whether a cell is proved for a change of any size that leaves a positive steady state.
+
+        Parameters
+        ----------
+        input, output : str
+            Ids or SBML names.
+
+        Returns
+        -------
+        bool
+            If false, the cell is about small changes alone.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> sbmlsign.analyze("models/binding.xml").any_size("total:A", "B")
+        True
+        """
+        return self._analysis.table.has(*self._analysis.position(input, output), Ground.ANY_SIZE)
 
     def levers(self, output: str, direction: str | None = None) -> list[tuple[str, Cell]]:
         """The inputs with a proved effect on one output.
@@ -336,6 +384,102 @@ class Result:
         self._analysis = self._analysis.validated(samples, seed, time_limit, progress)
         assert self.validation
         return self.validation
+
+    def explore(
+        self,
+        *,
+        samples: int = 1000,
+        fold: float = 3.0,
+        seed: int = 0,
+        time_limit: float | None = None,
+        progress: Callable[[int, int], object] | None = None,
+    ) -> Exploration:
+        """Compute which way each cell goes at the model's own values, and how surely.
+
+        Parameters
+        ----------
+        samples : int, default 1000
+            The number of random parameter sets.
+        fold : float, default 3
+            Each value varies, evenly in its logarithm, within this factor of the model's own.
+        seed : int, default 0
+            The seed of those sets. The same seed gives the same result.
+        time_limit : float, optional
+            Seconds, after which the sets done so far are kept.
+        progress : callable, optional
+            Called with the sets done and the sets in all.
+
+        Returns
+        -------
+        Exploration
+            Evidence, and no proof: no sign changes. It is also kept on this result, and shows in
+            everything that this writes.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> sbmlsign.analyze("models/two_site.xml").explore(samples=100).settled
+        100
+        """
+        self._analysis = self._analysis.explored(Design(samples, fold, seed), time_limit, progress)
+        assert self._analysis.table.exploration
+        return self._analysis.table.exploration
+
+    def condition(self, input: str, output: str) -> Any:
+        """The exact condition under which a cell rises, if few species lie between its two ends.
+
+        Parameters
+        ----------
+        input, output : str
+            Ids or SBML names.
+
+        Returns
+        -------
+        sympy.Expr
+            At a stable steady state the response has its sign. It is factored, with its positive
+            factors dropped, and any species in it stands for its steady value.
+
+        Raises
+        ------
+        NotApplicableError
+            If the formula would be too long.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> laws = {"R1": "-> X; a*u/(K + u)", "R2": "X -> ; b*X*u/(L + u)"}
+        >>> sbmlsign.analyze(sbmlsign.network_from_reactions(laws)).condition("u", "X")
+        K - L
+        """
+        return self._analysis.condition(*self._analysis.position(input, output))
+
+    def compare(self, experiments: Any, *others: Result) -> Comparison:
+        """Hold the model against what was observed in experiments, with no fitting.
+
+        Parameters
+        ----------
+        experiments : path, DataFrame or list of dict
+            A table (CSV, TSV, xlsx) with the columns ``input``, ``change``, ``output``, ``observed``
+            and, optionally, ``experiment``.
+        *others : Result
+            Rival models, to be held against the same table.
+
+        Returns
+        -------
+        Comparison
+            For each model, whether it is ``consistent``, and the verdict on each observation.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> seen = [{"input": "total:A", "change": "down", "output": "C", "observed": "up"}]
+        >>> sbmlsign.analyze("models/binding.xml").compare(seen).models[0].observations[0].verdict
+        'impossible'
+        """
+        from sbmlsign.observations import read_observations
+
+        analyses = [each._analysis for each in (self, *others)]
+        return compared(analyses, read_observations(experiments))
 
     def rate_laws(self) -> dict[str, Any]:
         """The rate of each reaction in the model as analysed, in sympy.

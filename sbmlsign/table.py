@@ -245,6 +245,12 @@ class SignTable:
         return replace(self, findings=(finding, *self.findings))
 
     @property
+    def contradictions(self) -> list[Mapping[str, Any]]:
+        """The claims that validation or exploring found to be false."""
+        checks = self.validation, self.exploration
+        return [entry for each in checks if each for entry in each.contradictions]
+
+    @property
     def alerts(self) -> list[Finding]:
         """The warnings that the signs may be about another steady state, or none."""
         return [each for each in self.findings if each.code in ALERTS]

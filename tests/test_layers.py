@@ -24,7 +24,6 @@ LAYERS = [
     "experiment explain",
     "comparing",
     "analysis",
-    "views",
     "result",
     "api",
     "__init__",

@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 
-from sbmlsign.analysis import analyse
+from sbmlsign.analysis import Analysis, analyse
 from sbmlsign.batch.jobs import Job
 from sbmlsign.batch.record import Record, make_record
 from sbmlsign.batch.settings import Settings
 from sbmlsign.errors import ReadError, SbmlSignError, UsageError
+from sbmlsign.evidence import Design
+from sbmlsign.findings import Finding
 from sbmlsign.request import make_request
 from sbmlsign.sbml.source import stem
 from sbmlsign.table import SignTable
@@ -21,7 +23,7 @@ _TRIES = 2
 def attempt(job: Job, content: str | None, settings: Settings, worker: Worker) -> Record:
     """Analyse the model in ``worker``, which is killed if it overruns its limits."""
     known = [SignTable(stem(job.source))]
-    stages = 2 if settings.validation else 1
+    stages = 1 + bool(settings.validation) + bool(settings.design)
     hard_limit = stages * (1.25 * settings.time_limit + _GRACE)
     for _ in range(_TRIES):
         try:
@@ -55,12 +57,25 @@ def _out_of_time(outcome: str, settings: Settings) -> str:
 
 def _analyse(job: Job, content: str | None, settings: Settings) -> Record:
     """Runs in the worker, which also makes the JSON: one process could not keep up with many."""
-    analysis = analyse(job.source, make_request(**settings.options), settings.time_limit)
+    options = {**settings.options, "member": job.member or settings.options.get("member")}
+    analysis = analyse(job.source, make_request(**options), settings.time_limit)
+    if settings.design and analysis.table.status == "analysed":
+        send_partial(analysis.table)  # the signs outlive a failure of the numbers
+        analysis = _explored(analysis, settings.design, settings.time_limit)
     if settings.validation and analysis.table.status == "analysed":
-        send_partial(analysis.table)  # the signs outlive a failed simulation
+        send_partial(analysis.table)
         analysis = analysis.validated(**settings.validation, time_limit=settings.time_limit)
     table = analysis.table
     if any(finding.code == "time-limit" for finding in table.findings):
         reason = _out_of_time("some cells are undecided", settings)
         table = replace(table, status="timeout", reason=reason)
     return make_record(table, job, content, settings)
+
+
+def _explored(analysis: Analysis, design: Design, time_limit: float) -> Analysis:
+    """A model that lacks values keeps its signs, and says why it has no more."""
+    try:
+        return analysis.explored(design, time_limit)
+    except UsageError as error:
+        finding = Finding("not-explored", analysis.table.model, str(error), "warning")
+        return replace(analysis, table=analysis.table.noting(finding))

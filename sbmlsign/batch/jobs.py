@@ -1,6 +1,7 @@
 """Which models a batch is about, and what their results are called."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import count
@@ -9,20 +10,25 @@ from unicodedata import normalize
 
 from sbmlsign.batch.summary import SUMMARY
 from sbmlsign.errors import ReadError, UsageError
-from sbmlsign.sbml.source import is_biomodels_id, stem
+from sbmlsign.sbml.source import is_biomodels_id, is_petab, members, stem
 
 _MODEL_SUFFIXES = {".xml", ".sbml", ".ant", ".antimony"}
 _MODEL_SUFFIXES |= {".gz", ".gzip", ".bz2", ".zip", ".omex", ".sedx", ".sbex"}
 _SNIFFED_BYTES = 4096
+_UNSAFE = re.compile(r"[^\w.-]", re.ASCII)
 _LONGEST_NAME = 200  # bytes; most file systems stop at 255
 
 
 @dataclass(frozen=True)
 class Job:
-    """One model, whose result is ``<name>.json``. ``source`` is a file or a BioModels id."""
+    """One model, whose result is ``<name>.json``. ``source`` is a file or a BioModels id.
+
+    ``member`` is the model's name within an archive that has several.
+    """
 
     name: str
     source: Path | str
+    member: str | None = None
 
     def target(self, folder: Path) -> Path:
         """The file of the result."""
@@ -36,19 +42,22 @@ class Job:
             return 0
 
 
-def find_jobs(paths: Iterable[str], folder: Path) -> list[Job]:
+def find_jobs(paths: Iterable[str], folder: Path, every_member: bool = True) -> list[Job]:
     """A job for each model among ``paths``, by name. Results in ``folder`` are never among them.
 
     The answer does not depend on the order of ``paths``, and a file reached twice counts once.
     """
     output = os.path.realpath(folder)
-    found: dict[tuple[str, str], Job] = {}
+    found: dict[tuple[str, str, str], Job] = {}
     sources = (source for path in paths for source in _sources(path, output))
     for source in sorted(sources, key=str):
         place = os.path.realpath(source) if isinstance(source, Path) else source
         name = os.fsencode(stem(source))[:_LONGEST_NAME].decode(errors="replace")
         if not _is_result(Path(place), output):
-            found.setdefault((place, name), Job(name, source))
+            several = members(source) if every_member and isinstance(source, Path) else []
+            for member in several or [""]:
+                inner = name if not member else f"{name}-{_UNSAFE.sub('_', stem(member))[:40]}"
+                found.setdefault((place, inner, member), Job(inner, source, member or None))
     if not found:
         raise UsageError("no model files were found; name SBML files, or folders that hold some")
     return sorted(_named_apart([found[key] for key in sorted(found)]), key=lambda job: job.name)
@@ -94,6 +103,8 @@ def _is_model(file: Path) -> bool:
             start = stream.read(_SNIFFED_BYTES)
     except OSError:
         return named_so
+    if is_petab(file):
+        return b"format_version" in start and b"problems" in start
     # Dropping zeros turns UTF-16 into ASCII; the mark of the byte order goes with the blanks.
     text = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff \t\r\n")
     return text.startswith(b"<") and b"<sbml" in text

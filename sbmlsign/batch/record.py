@@ -13,6 +13,7 @@ from sbmlsign.batch.jobs import Job
 from sbmlsign.batch.settings import Settings
 from sbmlsign.batch.summary import COUNTS, Row, count
 from sbmlsign.report.serial import to_json
+from sbmlsign.sbml.source import is_petab
 from sbmlsign.table import SignTable
 from sbmlsign.version import __version__
 
@@ -35,7 +36,7 @@ def digest(job: Job) -> str | None:
     if isinstance(job.source, str):
         return job.source
     try:
-        if not job.source.is_file():
+        if not job.source.is_file() or is_petab(job.source):  # Its tables are in other files.
             return None
         with job.source.open("rb") as stream:
             return hashlib.file_digest(stream, "sha256").hexdigest()
@@ -70,9 +71,22 @@ def _fingerprint(job: Job, content: str | None, settings: Settings, status: str)
 
     So a run with a longer limit does again just the models that ran out of time.
     """
-    limit = settings.time_limit if status == "timeout" or settings.validation else None
+    limit = (
+        settings.time_limit
+        if status == "timeout" or settings.validation or settings.design
+        else None
+    )
     file = Path(job.source).name  # it names a model that has no id
-    facts = [__version__, file, content, settings.options, settings.validation, limit]
+    facts = [
+        __version__,
+        file,
+        content,
+        settings.options,
+        settings.validation,
+        limit,
+        job.member,
+        repr(settings.design),
+    ]
     return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from sbmlsign.report.csv import rows_to_csv
 from sbmlsign.signs import Sign
-from sbmlsign.table import SignTable
+from sbmlsign.table import Ground, SignTable
 
 SUMMARY = "summary.csv"
 
@@ -23,17 +23,19 @@ _SIGN_COLUMNS = {
     Sign.UNDECIDED: "undecided",
 }
 _VERDICTS = ("confirmed", "contradicted", "inconclusive")
+_ANY_SIZE = bytes(ground & Ground.ANY_SIZE for ground in range(256))
 COUNTS = (
     *("species", "absent", "moieties", "inputs", "outputs", "cells"),
     *_SIGN_COLUMNS.values(),
     "stable_only",
     *_VERDICTS,
+    *("any_size", "unique", "alerts", "settled", "refuted"),
 )
 COLUMNS = ("name", "file", "status", "reason", *COUNTS)
 
 
 def count(table: SignTable) -> dict[str, int | None]:
-    """The numbers of a row. Those of validation are None where it was not run."""
+    """The numbers of a row. Those of validation and exploring are None if these were not run."""
     counts: dict[str, Any] = dict.fromkeys(COUNTS, 0)
     for size in ("species", "absent", "moieties", "inputs", "outputs"):
         counts[size] = len(getattr(table, size))
@@ -43,6 +45,11 @@ def count(table: SignTable) -> dict[str, int | None]:
         counts["stable_only"] += times * (cell.holds == "stable")
     for verdict in _VERDICTS:
         counts[verdict] = getattr(table.validation, verdict, None)
+    counts["any_size"] = sum(row.translate(_ANY_SIZE).count(1) for row in table.grounds)
+    counts["unique"], counts["alerts"] = int(bool(table.unique)), len(table.alerts)
+    explored = table.exploration
+    counts["settled"] = explored and explored.settled
+    counts["refuted"] = explored and len(explored.contradictions)
     return counts
 
 

@@ -12,7 +12,7 @@ from sbmlsign.batch.settings import Settings
 from sbmlsign.batch.summary import SUMMARY, Row, summary_csv
 from sbmlsign.cli import status
 from sbmlsign.cli.destination import Destination
-from sbmlsign.cli.options import question, simulation
+from sbmlsign.cli.options import design, question, simulation
 from sbmlsign.cli.progress import progress
 from sbmlsign.cli.streams import say
 from sbmlsign.findings import listing
@@ -21,9 +21,11 @@ from sbmlsign.report.serial import FORMAT, dumps
 
 def batch(args: Namespace) -> int:
     """Analyse many models into a folder."""
-    settings = Settings(question(args), simulation(args), args.time_limit, args.memory_limit)
+    settings = Settings(
+        question(args), simulation(args), args.time_limit, args.memory_limit, design(args)
+    )
     folder = Path(args.folder)
-    jobs = find_jobs(args.paths, folder)
+    jobs = find_jobs(args.paths, folder, every_member=not args.member)
     kept: list[bool] = []
     try:
         with progress("analysing", args.quiet) as report:
@@ -41,7 +43,7 @@ def batch(args: Namespace) -> int:
     if not args.quiet:
         earlier = f" ({sum(kept)} kept from an earlier run)" if any(kept) else ""
         say(f"sbmlsign: results{earlier} are listed in {folder / SUMMARY}")
-    if contradicted := [row["name"] for row in rows if row["contradicted"]]:
+    if contradicted := [row["name"] for row in rows if row["contradicted"] or row["refuted"]]:
         say(f"sbmlsign: simulation contradicts a claim in {listing(contradicted)}")
         return status.CONTRADICTED
     return status.DONE
@@ -60,6 +62,9 @@ def _tally(rows: Sequence[Row]) -> str:
     if any(row["confirmed"] is not None for row in rows):
         for verdict in ("confirmed", "contradicted", "inconclusive"):
             counts[f"claims {verdict}"] = sum(row[verdict] or 0 for row in rows)
+    if any(row["settled"] is not None for row in rows):
+        counts["sets settled"] = sum(row["settled"] or 0 for row in rows)
+        counts["claims refuted"] = sum(row["refuted"] or 0 for row in rows)
     return "".join(f"{label:<20}{number:>8}\n" for label, number in counts.items())
 
 

@@ -1,5 +1,6 @@
 """The commands on one model. Each calls the library, delivers the result and returns a status."""
 
+import shlex
 import sys
 import time
 from argparse import Namespace
@@ -12,10 +13,11 @@ from typing import Any
 from sbmlsign.analysis import Analysis, analyse, examine
 from sbmlsign.cli import status
 from sbmlsign.cli.destination import Destination, destination
-from sbmlsign.cli.options import question, simulation
+from sbmlsign.cli.options import design, question, simulation
 from sbmlsign.cli.progress import progress
 from sbmlsign.cli.streams import say
 from sbmlsign.errors import NotApplicableError, UsageError
+from sbmlsign.evidence import Design
 from sbmlsign.report import csv, figure, remarks, serial, terminal
 from sbmlsign.report.levers import levers as find_levers
 from sbmlsign.report.structure import print_structure, structure_dict
@@ -28,8 +30,8 @@ _MOST_CONTRADICTIONS_SAID = 10
 def analyze(args: Namespace) -> int:
     """The table of signs, for ``analyze`` and for ``validate``."""
     to = destination(args, args.model)
-    checks = simulation(args)
-    analysis = _analyse(args)
+    checks, sets = simulation(args), design(args)
+    analysis = _explored(_analyse(args), sets, args)
     analysed = analysis.table.status == "analysed"
     if checks and analysed:
         with progress("simulating", args.quiet) as report:
@@ -128,7 +130,29 @@ def _deliver_levers(table: SignTable, output: int, goal: str | None, to: Destina
 
 
 def _analyse(args: Namespace, **changes: Any) -> Analysis:
-    return analyse(args.model, make_request(**question(args) | changes), args.time_limit)
+    analysis = analyse(args.model, make_request(**question(args) | changes), args.time_limit)
+    _refuse_output_as_file(args, analysis)
+    return analysis
+
+
+def _refuse_output_as_file(args: Namespace, analysis: Analysis) -> None:
+    """``--output MAPK_PP`` is far more often a slip for --show than the name of a file."""
+    network = analysis.study.network if analysis.study else None
+    if args.file and network:
+        ids = [*(s.id for s in network.species), *(r.id for r in network.reactions), *network.rules]
+        ids += [item.id for item in analysis.table.outputs]
+        if args.file in ids or args.file in map(network.names.get, ids):
+            raise UsageError(
+                f"--output names the file to write, and {args.file} is an output of the model. For "
+                f"that column use --show {shlex.quote(args.file)}; for a file, -o ./{args.file}"
+            )
+
+
+def _explored(analysis: Analysis, sets: Design | None, args: Namespace) -> Analysis:
+    if sets is None or analysis.table.status != "analysed":
+        return analysis
+    with progress("exploring", args.quiet) as report:
+        return analysis.explored(sets, args.time_limit, report)
 
 
 def _analyse_output(args: Namespace) -> tuple[Analysis, int | None]:
@@ -176,8 +200,7 @@ def _conclude(table: SignTable, to: Destination) -> int:
     code, causes = status.DONE, []
     if table.status != "analysed":
         code, causes = status.NOT_APPLICABLE, [f"{table.status}: {table.reason}"]
-    elif table.validation and table.validation.contradicted:
-        found = table.validation.contradictions[:_MOST_CONTRADICTIONS_SAID]
+    elif found := table.contradictions[:_MOST_CONTRADICTIONS_SAID]:
         code, causes = status.CONTRADICTED, [f"contradicted: {c['message']}" for c in found]
     if to.format != "table" or to.file:
         causes = [*remarks.alerts(table), *causes]
@@ -188,6 +211,7 @@ def _conclude(table: SignTable, to: Destination) -> int:
 
 COMMANDS = {
     "analyze": analyze,
+    "explore": analyze,
     "validate": analyze,
     "check": check,
     "patterns": patterns,

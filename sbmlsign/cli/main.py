@@ -38,6 +38,10 @@ def _run(arguments: Sequence[str] | None) -> int:
         from sbmlsign.cli.verify import verify
 
         return verify(args)
+    if args.command == "compare":
+        from sbmlsign.cli.compare import compare
+
+        return compare(args)
     from sbmlsign.cli.commands import COMMANDS
 
     return COMMANDS[args.command](args)

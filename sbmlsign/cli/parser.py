@@ -7,7 +7,14 @@ from typing import NoReturn
 
 from sbmlsign.batch.settings import DEFAULT_MEBIBYTES, DEFAULT_SECONDS
 from sbmlsign.cli import values
-from sbmlsign.cli.options import add_model, add_output, add_question, add_quiet, add_simulation
+from sbmlsign.cli.options import (
+    add_exploration,
+    add_model,
+    add_output,
+    add_question,
+    add_quiet,
+    add_simulation,
+)
 from sbmlsign.errors import UsageError
 from sbmlsign.version import __version__
 
@@ -24,7 +31,7 @@ examples:
 
 exit status:
   0  done
-  1  simulation contradicts a claim
+  1  simulation contradicts a claim, or an experiment refutes a model
   2  wrong usage, a file that cannot be read, or a rejected certificate
   3  the method does not apply to the model"""
 
@@ -75,11 +82,35 @@ def _analyze(parser: ArgumentParser, always_validate: bool = False) -> None:
     add_model(parser)
     add_question(parser)
     add_simulation(parser, always=always_validate)
+    add_exploration(parser, shared=True)
     add_output(parser, "table", "json", "csv", "html", plot=True)
 
 
 def _validate(parser: ArgumentParser) -> None:
     _analyze(parser, always_validate=True)
+
+
+def _explore(parser: ArgumentParser) -> None:
+    add_model(parser)
+    add_exploration(parser, always=True)
+    add_question(parser)
+    add_output(parser, "table", "json", "csv", "html", plot=True)
+
+
+def _compare(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "experiments",
+        metavar="EXPERIMENTS",
+        type=values.filled,
+        help="a CSV, TSV or xlsx table with the columns input, change (up, down), output, observed "
+        "(up, down, none) and, optionally, experiment",
+    )
+    parser.add_argument(
+        "models", metavar="MODEL", nargs="+", type=values.filled, help="one or more"
+    )
+    add_question(parser, perturb=False)
+    parser.set_defaults(perturb=[])
+    add_output(parser, "table", "json", "csv", "html")
 
 
 def _check(parser: ArgumentParser) -> None:
@@ -120,6 +151,7 @@ def _explain(parser: ArgumentParser) -> None:
         "perturb", metavar="INPUT", nargs=1, help="such as total:E, k1, J1.k1 or init:S"
     )
     _add_watched(parser)
+    add_exploration(parser)
     add_question(parser, perturb=False)
     add_output(parser, "table", "json")
 
@@ -136,6 +168,7 @@ def _levers(parser: ArgumentParser) -> None:
             const=direction,
             help=f"say which way to move each input to {flag} OUTPUT",
         )
+    add_exploration(parser)
     add_question(parser)
     add_output(parser, "table", "json", "csv")
 
@@ -201,13 +234,16 @@ def _batch(parser: ArgumentParser) -> None:
     add_quiet(add)
     add_question(parser, seconds=DEFAULT_SECONDS)
     add_simulation(parser)
+    add_exploration(parser, shared=True)
 
 
 _COMMANDS = {
     "analyze": ("MODEL", "the table of proved signs", _analyze),
-    "check": ("MODEL", "species, reactions, moieties, g-rows and assumptions", _check),
+    "explore": ("MODEL", "the same, with which way each ? goes, and how surely", _explore),
+    "check": ("MODEL", "species, reactions, conserved totals and assumptions", _check),
     "explain": ("MODEL INPUT OUTPUT", "the proof of one sign, or its two witnesses", _explain),
     "levers": ("MODEL OUTPUT", "the inputs with a proved effect on one output", _levers),
+    "compare": ("EXPERIMENTS MODEL...", "hold models against what was observed", _compare),
     "patterns": ("MODEL --perturb INPUT", "the signs that can occur together", _patterns),
     "validate": ("MODEL", "the signs, checked by finite differences in tellurium", _validate),
     "verify": ("CERTIFICATE", "check a certificate without trusting the search", _verify),

@@ -73,3 +73,14 @@ def filled(text: str) -> str:
     if not text.strip():
         raise ArgumentTypeError("it is empty")
     return text
+
+
+def number(text: str) -> float:
+    """A finite number, with a decimal point or comma."""
+    try:
+        value = float(text.replace(",", ".", 1))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise ArgumentTypeError(f"{text!r} is not a number")
+    return value

@@ -58,10 +58,15 @@ def _against_model(certificate: dict[str, Any], args: Namespace) -> dict[str, An
     from sbmlsign.explain.matching import require_match
 
     recorded = certificate.get("options", {})
-    given = {key: value for key, value in question(args).items() if value not in ([], {}, None)}
-    given = {key: value for key, value in given.items() if value is not False}
+    given = {k: v for k, v in question(args).items() if v is not False and v not in ([], {}, None)}
     try:
-        options = {**recorded, **given, "perturb": [certificate["input"]], "fluxes": True}
+        options = {
+            **recorded,
+            **given,
+            "perturb": [certificate["input"]],
+            "fluxes": True,
+            "show": (),
+        }
         analysis = examine(args.model, make_request(**options))
         if analysis.table.status != "analysed":
             raise CertificateError(f"the model is {analysis.table.status}: {analysis.table.reason}")

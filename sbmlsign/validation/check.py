@@ -16,9 +16,10 @@ from sbmlsign.findings import listing
 from sbmlsign.network import Network
 from sbmlsign.study import Study
 from sbmlsign.table import SignTable, Validation
+from sbmlsign.validation.document import with_doses
 from sbmlsign.validation.perturb import measure
 from sbmlsign.validation.plan import OutOfTime, Run, Series
-from sbmlsign.validation.planning import make_plan, move_of, parameter_sets
+from sbmlsign.validation.planning import doses_of, make_plan, move_of, parameter_sets
 from sbmlsign.validation.simulator import import_tellurium
 from sbmlsign.validation.verdicts import Ledger
 from sbmlsign.worker import Worker, WorkerError, WorkerFault, WorkerOutOfMemory, WorkerTimeout
@@ -67,7 +68,12 @@ def validate(
         raise UsageError("there are no claims to validate: analyse the model first")
     require_tellurium()
 
-    plan, moves = make_plan(table, study.model, study.network), [*map(move_of, table.inputs)]
+    plan, moves = (
+        make_plan(table, study.model, study.network),
+        [move_of(item, study.model) for item in table.inputs],
+    )
+    if doses := doses_of(study.model, study.network):
+        sbml = with_doses(sbml, doses)
     ledger, refusal = Ledger(study.model, table, plan, seed), _refusal(study.network)
     sets = samples + 1
     with _busy:

@@ -6,11 +6,13 @@ on our own importer.
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element, SubElement, fromstring, tostring
 
-from sbmlsign.validation.plan import Inconclusive
+from sbmlsign.validation.doses import add_doses
+from sbmlsign.validation.plan import Dose, Inconclusive
 
 _MATHML = "http://www.w3.org/1998/Math/MathML"
 
@@ -62,6 +64,16 @@ def rewrite(sbml: str) -> Rewritten:
     )
     texts = tostring(root, encoding="unicode"), tostring(origin, encoding="unicode")
     return Rewritten(*texts, prefix, promoted, plain, derived, concentrations, armed, timed)
+
+
+def with_doses(sbml: str, doses: Mapping[str, Dose]) -> str:
+    """The model with a parameter, of the id given, for each value that an event leaves behind."""
+    root = fromstring(sbml)
+    _simplify(root)
+    model = root.findall("model")[0]
+    for name, value in add_doses(model, doses).items():
+        _add_parameter(model, name, value)
+    return tostring(root, encoding="unicode")
 
 
 def _level_2(sbml: str) -> str:

@@ -25,6 +25,14 @@ class Move(NamedTuple):
     target: str
 
 
+class Dose(NamedTuple):
+    """The ``value`` that an ``event``, given by its position, leaves in a ``variable``."""
+
+    event: int
+    variable: str
+    value: float
+
+
 @dataclass(frozen=True)
 class Plan:
     """The steady state that the claims speak of.

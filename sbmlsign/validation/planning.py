@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 from random import Random
 
+from sbmlsign.algebra.expr import Expr
 from sbmlsign.network import Network
 from sbmlsign.reduced import ReducedModel
 from sbmlsign.study import Study
 from sbmlsign.table import Item, SignTable
-from sbmlsign.validation.plan import Move, Plan, Probe
+from sbmlsign.validation.plan import Dose, Move, Plan, Probe
 
 #: A random set multiplies each value by a factor between this and its inverse, log-uniformly.
 SPREAD = 5.0
 _LATEST = 10**150
+_DOSE = "dose_left_in_"
 
 
 def make_plan(table: SignTable, model: ReducedModel, network: Network) -> Plan:
@@ -21,6 +23,7 @@ def make_plan(table: SignTable, model: ReducedModel, network: Network) -> Plan:
     ids = {species.id for species in network.species}
     analysed = {*table.species, *table.absent}
     probes = [probe for output in table.outputs for probe in probes_of(model, output)]
+    probes += [probe for each in model.conditions.values() for probe in probes_in(model, each)]
     return Plan(
         variables=table.species,
         positive=frozenset(table.species) - free,
@@ -36,6 +39,12 @@ def make_plan(table: SignTable, model: ReducedModel, network: Network) -> Plan:
     )
 
 
+def probes_in(model: ReducedModel, expr: Expr) -> list[Probe]:
+    """What must be read to know an expression of the reduced model."""
+    amounts = {each.subject for each in model.network.findings if each.code == "amounts"}
+    return [Probe(name, name in amounts) for name in sorted(expr.symbols)]
+
+
 def probes_of(model: ReducedModel, output: Item) -> list[Probe]:
     """What must be read to know this output."""
     if output.id in model.observed:
@@ -47,7 +56,19 @@ def probes_of(model: ReducedModel, output: Item) -> list[Probe]:
     return [Probe(output.id, in_amounts)]
 
 
-def move_of(source: Item) -> Move:
+def doses_of(model: ReducedModel, network: Network) -> dict[str, Dose]:
+    """The values that events leave behind, each by the id of a new parameter that stands for it."""
+    events, values = [each.id for each in network.events], model.knowledge.values
+    return {
+        _DOSE + name: Dose(events.index(event), name, float(values[name] or 0))
+        for name, event in model.constants.doses.items()
+    }
+
+
+def move_of(source: Item, model: ReducedModel) -> Move:
+    """What the simulator must move for an input."""
+    if source.id in model.constants.doses:
+        return Move("parameter", _DOSE + source.id)
     return Move(source.kind, source.id.removeprefix("init:"))
 
 

@@ -12,12 +12,13 @@ import numpy as np
 from sbmlsign.algebra.evaluate import approximate
 from sbmlsign.algebra.expr import Expr
 from sbmlsign.errors import SbmlSignError
+from sbmlsign.findings import listing
 from sbmlsign.reduced import ReducedModel
 from sbmlsign.signs import Sign
 from sbmlsign.table import Cell, Measurement, SignTable, Validation, Verdict
 from sbmlsign.validation.differences import Array, Estimate, estimate
 from sbmlsign.validation.plan import Plan, Run, Series
-from sbmlsign.validation.planning import probes_of
+from sbmlsign.validation.planning import probes_in, probes_of
 
 _SIGNS = {1: Sign.UP, -1: Sign.DOWN}
 #: Over several sets one contradiction outweighs all, and one confirmation any number of doubts.
@@ -49,6 +50,11 @@ class Ledger:
             {probe.id: position[probe] for probe in probes_of(model, output)}
             for output in table.outputs
         ]
+        self._conditions = {
+            text: (expr, {probe.id: position[probe] for probe in probes_in(model, expr)})
+            for text, expr in model.conditions.items()
+        }
+        self._checked: tuple[tuple[float, ...], list[str]] = (), []
         self._runs: list[Run] = []
         self._cells: dict[tuple[str, str], Measurement] = {}
         self._contradictions: list[Mapping[str, Any]] = []
@@ -58,6 +64,9 @@ class Ledger:
 
     def enter(self, row: int, result: Series | str) -> None:
         """Record an input's series, or the reason why there is none."""
+        if isinstance(result, Series) and (unmet := self._unmet(result)):
+            result = f"the steady state is not seen to have {listing(unmet, 3)}, as is assumed"
+            self._runs[-1] = replace(self._runs[-1], outcome="assumption", message=result)
         table, stable = self._table, self._runs[-1].outcome == "stable"
         if isinstance(result, str):
             estimates = [Estimate(doubt=result)] * len(table.outputs)
@@ -85,6 +94,18 @@ class Ledger:
             for sample, run in enumerate(self._runs)
         )
         return Validation(self._cells, len(runs) - 1, self._seed, runs, tuple(self._contradictions))
+
+    def _unmet(self, series: Series) -> list[str]:
+        readings = series.readings[2 if series.central else 0]
+        key = tuple(readings)
+        if self._checked[0] != key:
+            unmet = [
+                text
+                for text, (expr, where) in self._conditions.items()
+                if not approximate(expr, {name: readings[i] for name, i in where.items()}) > 0
+            ]
+            self._checked = key, unmet
+        return self._checked[1]
 
     def _estimates(self, series: Series) -> list[Estimate]:
         probes = np.array([*series.readings, series.noise, series.scale])

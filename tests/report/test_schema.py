@@ -11,7 +11,7 @@ from support import MODELS
 import sbmlsign
 from sbmlsign import Sign, network_from_reactions
 from sbmlsign.cli.main import main
-from sbmlsign.report import serial
+from sbmlsign.report import loading, serial
 from sbmlsign.report.structure import structure_dict
 
 jsonschema = pytest.importorskip("jsonschema", reason="jsonschema is not installed")
@@ -26,7 +26,7 @@ def assert_fits(table):
     data = json.loads(serial.to_json(table))
     VALIDATOR.validate(data)
     assert data.keys() <= SCHEMA["properties"].keys()
-    assert serial.to_dict(serial.from_dict(data)) == data
+    assert serial.to_dict(loading.from_dict(data)) == data
 
 
 def test_the_schema_is_one():
@@ -38,7 +38,7 @@ def test_an_analysis_its_patterns_and_its_check():
     options = {"inputs": "all", "fluxes": True, "observe": {"x": "A + C"}}
     result = sbmlsign.analyze(MODELS / "binding.xml", **options)
     assert_fits(result._analysis.table)
-    assert serial.from_dict(result.to_dict()) == result._analysis.table
+    assert loading.from_dict(result.to_dict()) == result._analysis.table
     assert_fits(replace(result._analysis.table, patterns=result.patterns("total:A")))
     VALIDATOR.validate(structure_dict(result._analysis.study))
 

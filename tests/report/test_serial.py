@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from sbmlsign.errors import ReadError
-from sbmlsign.report import csv, html, serial, terminal
+from sbmlsign.report import csv, html, loading, serial, terminal
 from sbmlsign.table import Measurement, SignTable, Validation
 
 
@@ -20,7 +20,7 @@ def test_a_table_comes_back_whole(table, validated, patterned, large, hostile):
     for one in (table, validated, patterned, large, refused, odd, replace(table, cells=())):
         data = strict(serial.to_json(one))
         assert data == serial.to_dict(one)
-        assert serial.from_dict(data) == one
+        assert loading.from_dict(data) == one
 
 
 def test_the_fields_that_scripts_rely_on(validated, patterned):
@@ -59,14 +59,14 @@ def test_unknown_fields_and_another_order_are_read(table):
     assert data["batch"] == {"file": "a.xml"}
     data["signs"].reverse()
     data["signs"][0]["new"] = 1
-    assert serial.from_dict(data) == table
+    assert loading.from_dict(data) == table
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_file_as_any_shell_saves_it(tmp_path, validated, encoding):
     path = tmp_path / "result.json"
     path.write_text(serial.to_json(validated), encoding=encoding)
-    assert serial.read(path) == validated
+    assert loading.read(path) == validated
 
 
 @pytest.mark.parametrize(
@@ -88,13 +88,13 @@ def test_what_is_no_result_is_named(tmp_path, content, words):
     path = tmp_path / "file.json"
     path.write_bytes(content)
     with pytest.raises(ReadError, match=f"file.json.*{words}"):
-        serial.read(path)
+        loading.read(path)
 
 
 def test_a_missing_file_or_a_folder(tmp_path):
     for path in (tmp_path / "missing.json", tmp_path):
         with pytest.raises(ReadError, match="cannot read"):
-            serial.read(path)
+            loading.read(path)
 
 
 @pytest.mark.parametrize(
@@ -110,7 +110,7 @@ def test_no_cell_is_made_up(table, change):
     data = serial.to_dict(table)
     change(data["signs"])
     with pytest.raises(ReadError, match="'signs'"):
-        serial.from_dict(data)
+        loading.from_dict(data)
 
 
 def slots(node):
@@ -131,7 +131,7 @@ def test_a_damaged_result_is_refused_or_can_be_shown(validated, patterned):
         else:
             node[key] = draw.choice([None, True, -3, 10**400, 0.5, "", "P", [], [[]], {}, {"a": 1}])
         try:
-            table = serial.from_dict(data)
+            table = loading.from_dict(data)
         except ReadError as error:
             assert "\n" not in str(error)
             refused += 1

@@ -1,0 +1,1 @@
+"""Models held against experiments, with no fitting."""

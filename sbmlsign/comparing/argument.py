@@ -1,0 +1,102 @@
+"""Why observations cannot hold, in words."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from sbmlsign.comparing.joint import Changes, Joint, Scope, Seen
+from sbmlsign.engine.budget import Budget
+from sbmlsign.explain import text
+from sbmlsign.explain.poser import Poser
+from sbmlsign.explain.proof import SPARE_WORK, Step
+from sbmlsign.explain.refute import Refuter
+from sbmlsign.explain.words import MOVES, Words
+from sbmlsign.linear.space import UnsettledError
+from sbmlsign.problem import Constraint, Input, Output, Problem, Shift, Signs
+from sbmlsign.signs import PLUS, TIMES, Sign, covering
+from sbmlsign.table import STATES
+
+_WHERE = {
+    Scope.ANY_SIZE: "for a change of any size",
+    Scope.SMALL: f"for a small change, at {STATES['always']}",
+    Scope.STABLE: f"for a small change, at {STATES['stable']}",
+}
+
+
+def argument(
+    joint: Joint, changes: Changes, seen: Sequence[Seen], scope: Scope, whole: bool
+) -> list[str]:
+    """The claim that is broken and, if the ``whole`` argument is wanted, the steps to it."""
+    table = joint.study.table
+    cause = " and ".join(
+        f"{table.inputs[i].id} is {'raised' if turn > 0 else 'lowered'}"
+        for i, turn in changes.items()
+    )
+    clauses = [f"{table.outputs[o].id} {MOVES[covering(value)]}" for o, value in seen]
+    (o, value), *others = seen
+    if not others and value not in (sign := joint.expected(changes, o, scope)).values:
+        name, inputs = table.outputs[o].id, [table.inputs[i].id for i in changes]
+        return [
+            f"When {cause}, {name} {MOVES[sign]}, {_WHERE[scope]}. It was seen that {clauses[0]}.",
+            *(f"For the reason: sbmlsign explain MODEL {each} {name}" for each in inputs),
+        ]
+    lines = [f"When {cause}, it cannot be that {' and '.join(clauses)}, {_WHERE[scope]}."]
+    if whole and len(dict(seen)) == len(seen):
+        with suppress(UnsettledError):
+            lines += _steps(joint, changes, seen, scope)
+    return lines
+
+
+def _steps(joint: Joint, changes: Changes, seen: Sequence[Seen], scope: Scope) -> list[str]:
+    """The contradiction for the last observation, with the others and the table as constraints."""
+    problem = joint.study.signed.joint(scope is Scope.ANY_SIZE)
+    source = _together(problem, changes)
+    *given, (target, value) = seen
+    known = [(o, covering(each), "observed") for o, each in given]
+    proved = [(o, joint.expected(changes, o, scope), "proved") for o in range(len(problem.outputs))]
+    proved = [each for each in proved if each[1] is not Sign.AMBIGUOUS]
+    for facts in (known, known + proved):
+        constraints, direct = list[Constraint](), dict[int, Sign]()
+        for o, sign, how in facts:
+            output = problem.outputs[o]
+            reads, push = _gradient(problem, output, source)
+            direct[len(constraints)] = PLUS[PLUS[push, source.outputs.get(o, Sign.ZERO)], -sign]
+            constraints.append(Constraint(f"{how}: {output.id} {MOVES[sign]}", reads))
+        raised = replace(
+            source, constraints={c: s for c, s in direct.items() if s is not Sign.ZERO}
+        )
+        poser = Poser(replace(problem, inputs=(raised,), constraints=tuple(constraints)))
+        question = poser.question(poser.problem.inputs[0], target)
+        refuter = Refuter(question, [value], open_class=False)
+        if refuter.find(Budget(SPARE_WORK)) is None:
+            words = Words(question, source.id, problem.outputs[target].id, False)
+            step = Step("contradiction", [value], refuter.minimal())
+            return list(text.step_lines(words, question, step, Sign.AMBIGUOUS))
+    return ["No signs of the rates then meet all the balances and conservation laws."]
+
+
+def _together(problem: Problem, changes: Changes) -> Input:
+    """One input that does what all the changes do."""
+    rates: dict[int, Sign] = {}
+    outputs: dict[int, Sign] = {}
+    shifts: list[Shift] = []
+    for i, turn in changes.items():
+        source, way = problem.inputs[i], covering(turn)
+        for total, signs in ((rates, source.rates), (outputs, source.outputs)):
+            for k, sign in signs.items():
+                total[k] = PLUS[total.get(k, Sign.ZERO), TIMES[way, sign]]
+        shifts += [Shift(each.direction, TIMES[way, each.sign]) for each in source.shifts]
+    (first, turn), *others = changes.items()
+    name = problem.inputs[first].id if turn > 0 else f"the cut in {problem.inputs[first].id}"
+    return Input("the treatment" if others else name, rates, tuple(shifts), outputs)
+
+
+def _gradient(problem: Problem, output: Output, source: Input) -> tuple[Signs, Sign]:
+    """The signs with which an output moves with the species, and with the input through rates."""
+    reads = {j: covering(x) for j, x in output.species.items()} | dict(output.depends)
+    push = Sign.ZERO
+    for k, weight in output.rates.items():
+        for j, sign in problem.rates[k].depends.items():
+            reads[j] = PLUS[reads.get(j, Sign.ZERO), TIMES[covering(weight), sign]]
+        push = PLUS[push, TIMES[covering(weight), source.rates.get(k, Sign.ZERO)]]
+    return reads, push
