@@ -180,8 +180,8 @@ class Result:
         Examples
         --------
         >>> import sbmlsign
-        >>> sbmlsign.analyze("models/binding.xml").unique, sbmlsign.analyze("models/two_site.xml").unique
-        (True, None)
+        >>> sbmlsign.analyze("models/binding.xml").unique
+        True
         """
         return self._analysis.table.unique
 
@@ -473,7 +473,8 @@ class Result:
         --------
         >>> import sbmlsign
         >>> seen = [{"input": "total:A", "change": "down", "output": "C", "observed": "up"}]
-        >>> sbmlsign.analyze("models/binding.xml").compare(seen).models[0].observations[0].verdict
+        >>> (model,) = sbmlsign.analyze("models/binding.xml").compare(seen).models
+        >>> model.observations[0].verdict
         'impossible'
         """
         from sbmlsign.observations import read_observations

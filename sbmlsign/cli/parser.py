@@ -148,9 +148,16 @@ def _patterns(parser: ArgumentParser) -> None:
 def _explain(parser: ArgumentParser) -> None:
     add_model(parser)
     parser.add_argument(
-        "perturb", metavar="INPUT", nargs=1, help="such as total:E, k1, J1.k1 or init:S"
+        "input", metavar="INPUT", nargs="?", help="such as total:E, k1, J1.k1 or init:S"
     )
-    _add_watched(parser)
+    _add_watched(parser, nargs="?")
+    parser.set_defaults(perturb=[])
+    parser.add_argument("--full", action="store_true", help="give every step of the argument")
+    parser.add_argument(
+        "--unique",
+        action="store_true",
+        help="in place of INPUT and OUTPUT: why the model cannot be bistable, or what is in the way",
+    )
     add_exploration(parser)
     add_question(parser, perturb=False)
     add_output(parser, "table", "json")
@@ -173,9 +180,12 @@ def _levers(parser: ArgumentParser) -> None:
     add_output(parser, "table", "json", "csv")
 
 
-def _add_watched(parser: ArgumentParser) -> None:
+def _add_watched(parser: ArgumentParser, nargs: str | None = None) -> None:
     parser.add_argument(
-        "output", metavar="OUTPUT", help="a species, rule variable, reaction or --observe name"
+        "output",
+        metavar="OUTPUT",
+        nargs=nargs,
+        help="a species, rule variable, reaction or --observe name",
     )
 
 
@@ -241,7 +251,7 @@ _COMMANDS = {
     "analyze": ("MODEL", "the table of proved signs", _analyze),
     "explore": ("MODEL", "the same, with which way each ? goes, and how surely", _explore),
     "check": ("MODEL", "species, reactions, conserved totals and assumptions", _check),
-    "explain": ("MODEL INPUT OUTPUT", "the proof of one sign, or its two witnesses", _explain),
+    "explain": ("MODEL INPUT OUTPUT", "why one cell has its sign, or why it has none", _explain),
     "levers": ("MODEL OUTPUT", "the inputs with a proved effect on one output", _levers),
     "compare": ("EXPERIMENTS MODEL...", "hold models against what was observed", _compare),
     "patterns": ("MODEL --perturb INPUT", "the signs that can occur together", _patterns),

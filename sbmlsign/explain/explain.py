@@ -19,7 +19,7 @@ from sbmlsign.explain.words import Words
 from sbmlsign.findings import Finding
 from sbmlsign.linear.space import UnsettledError
 from sbmlsign.problem import Input
-from sbmlsign.signs import Sign
+from sbmlsign.signs import LEANING, Sign
 from sbmlsign.study import Study
 from sbmlsign.table import Cell, SignTable
 
@@ -127,6 +127,13 @@ class Explainer:
             **fields,
         }
         return Explanation(certificate | {"digest": digest(certificate)})
+
+    def routes(self, input_index: int, output_index: int) -> list[tuple[int, list[str]]]:
+        """Routes from input to output, each with its sign: the cell's own, or one of each."""
+        case = self._pose(input_index, output_index)
+        found = case.graph.routes("input", "output") if case.reached else {}
+        sides = [LEANING[case.cell.sign]] if case.cell.sign in LEANING else [1, -1]
+        return [(s, case.words.route(found[s]).split(" -> ")) for s in sides if s in found]
 
     def statement(self, input_index: int, output_index: int) -> dict[str, Any]:
         """What any certificate of this cell must state. The cell need not have been decided."""
