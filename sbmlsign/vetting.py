@@ -40,7 +40,9 @@ def vet(
         return Verdict(replace(study, table=replace(table, witness=witness)), existence.own_zeros())
     # The user's word on who dies out comes first, so the others compete without those.
     fate = existence.fate(without=model.dying if absent else ())
-    zero = tuple(name for name in fate.zero if name in model.species)
+    # Variables of either sign that fade with the species are part of what dies out.
+    faded = [name for name in fate.dwindling if name not in model.positive] * bool(fate.zero)
+    zero = tuple(name for name in model.species if name in (*fate.zero, *faded))
     if not (loose := loose or existence.loose):
         return Verdict(replace(study, table=table.warning(_no_witness(table, fate))), zero)
     status = "degenerate"

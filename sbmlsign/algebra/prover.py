@@ -129,6 +129,11 @@ class Prover:
 
     def _sharpened(self, sign: Sign, expr: Expr, name: str, value: Sign) -> Sign:
         """A derivative's ``sign`` after each way has been tried, the cheapest first."""
+        moving = [part for part in factors(expr) if name in part.symbols]
+        lone = value is not Sign.AMBIGUOUS and len(moving) == 1 and moving[0] is not expr
+        if lone and (own := self.sign(moving[0])) in STRICT:
+            # The rate is this factor times a rest whose sign the value fixes.
+            return sharper(sign, TIMES[TIMES[value, own], self.partial_sign(moving[0], name)])
         # The shape of a small law has usually been signed before, which is cheaper than a probe.
         probed = expr.depth > _SHALLOW
         if probed and self._probe.sees_rise_and_fall(expr, name, value):
@@ -201,10 +206,6 @@ class Prover:
                 return self._partial_sign(expr, name)
             outer, inner = self._stripped(expr)
             moving = [part for part in factors(expr) if name in part.symbols]
-            if len(moving) == 1 and self.sign(moving[0]) in STRICT and moving[0] is not expr:
-                # The rate is this factor times a rest whose sign the value fixes.
-                rest = TIMES[value, self.sign(moving[0])]
-                return TIMES[rest, self.partial_sign(moving[0], name)]
             if moving == [inner] and inner is not expr:
                 return TIMES[outer, self.partial_sign(inner, name, TIMES[value, outer])]
             if self._expansion.hopeless(expr):

@@ -17,8 +17,8 @@ from sbmlsign.numerics.arithmetic import PRECISE
 from sbmlsign.numerics.imbalance import Imbalance
 from sbmlsign.numerics.program import Floats
 
-_MOST_STEPS, _PRECISE_STEPS = 60, 7
-_SOLVED, _LONGEST_STEP = 1e-12, 4.0
+_MOST_STEPS, _PLAIN_STEPS, _PRECISE_STEPS = 60, 8, 7
+_SOLVED, _NEARLY, _LONGEST_STEP = 1e-12, 1e-5, 4.0
 #: A larger least singular value is regular beyond doubt: its square is far above the residual.
 _CLEAR = 2e-5
 #: With more rows than this, matrices are sparse.
@@ -54,6 +54,15 @@ def descend(imbalance: Imbalance, point: Floats) -> Floats | None:
         earlier.append(size)
         if len(earlier) > 10 and size > 0.95 * earlier[-10]:
             break
+    # Damping stalls where fast reactions hide slow ones. Least squares does not square that ratio.
+    nearly = size < _NEARLY
+    for _ in range(_PLAIN_STEPS if shape[0] <= _SMALL else 0):
+        if not (nearly and size > _SOLVED and np.isfinite(entries).all()):
+            break
+        matrix = _matrix(imbalance.rows, imbalance.columns, entries, shape)
+        step = -np.linalg.lstsq(matrix, residual, rcond=1e-14)[0].clip(-1, 1)
+        residual, entries = imbalance(point := point + step)
+        size = _norm(residual)
     return point if size <= _SOLVED and np.abs(step).max() < 1e-2 else None
 
 

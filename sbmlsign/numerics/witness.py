@@ -27,6 +27,8 @@ _STARTS, _STARTS_FOR_STABLE = 12, 40
 #: So many singular points are checked in high precision, in a model of at most so many species.
 _CHECKED, _MOST_PRECISE = 3, 300
 _FEW = 30
+#: A singular point so far from its start, in natural logarithms, is at the boundary.
+_ASTRAY = 40
 
 
 class Existence:
@@ -111,7 +113,10 @@ class Existence:
         if point is None:
             return False
         regular = descent.rank(self._imbalance, point).regular
-        (self._regular if regular else self._doubtful).append(point)
+        if regular:
+            self._regular.append(point)
+        elif np.abs(point - start).max() < _ASTRAY:
+            self._doubtful.append(point)
         return regular
 
     def _among_the_doubtful(self) -> Witness | None:

@@ -68,17 +68,13 @@ def test_a_rate_that_another_species_stops_does_not_take_its_substrate(factor):
     assert row(result, "k", "B C") == "? ?"
 
 
-def test_a_choice_is_left_to_the_user():
+def test_the_user_may_choose_who_runs_out():
     text = sbml(["A + B -> C; k*A*B", "C <-> D; f*C - r*D"], {"B": 2})
-    refused = analyze(text)
-    assert refused.status == "no-steady-state"
-    assert "one of A, B" in refused.reason and "--absent" in refused.reason
+    assert analyze(text).absent == ("A",)
     result = analyze(text, absent="A")
     assert row(result, "total:A", "B C D") == "- + +"
     assert not subjects(result, "empty-total")
     assert subjects(analyze(text, absent="B"), "empty-total") == ["A"]
-    with pytest.raises(sbmlsign.NotApplicableError, match="one of A, B"):
-        refused.sign("k", "C")
 
 
 @pytest.mark.parametrize(
@@ -136,7 +132,7 @@ def test_timed_events_leave_other_values_behind():
     events = [("time > 20", {"s": "2*late"}), ("time > 10", {"s": "early"})]
     result = analyze(sbml(OPEN, {"s": 0}, events=events))
     assert [result.sign(name, "X") for name in ("early", "late")] == ["0", "+"]
-    assert "s" not in result.inputs
+    assert result.sign("s", "X") == "+"  # the value that the last event leaves
     assert subjects(result, "event") == ["E1", "E2"]
 
 

@@ -82,8 +82,7 @@ def test_the_models_own_numbers_are_used_with_a_finding(value, sign):
 def test_parameters_keep_the_sign_of_their_value():
     texts = [sbml([*OPEN, "-> Y; X^n", "Y -> ; Y"], {"n": n}) for n in (2, -2, 0)]
     assert [analyze(text).sign("s", "Y") for text in texts] == ["+", "-", "0"]
-    with pytest.raises(UsageError, match="n cannot be perturbed: it is zero"):
-        analyze(texts[-1], perturb="n")
+    assert subjects(analyze(texts[-1], perturb="n"), "switched-on") == ["n"]
 
 
 def test_an_infinite_constant_is_taken_at_its_limit():

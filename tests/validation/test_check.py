@@ -148,7 +148,7 @@ def test_a_stable_claim_is_not_judged_at_an_unstable_state(analyze):
     assert (result.sign("k", "X"), result.holds("k", "X")) == (Sign.UP, "stable")
     found = result.validate().cells["k", "X"]
     assert found.verdict == "inconclusive" and "stable" in found.cause
-    assert found.sensitivity == pytest.approx(-1, abs=found.error)
+    assert found.sensitivity is None  # It would be -1, and stand beside a claim of +.
 
 
 @needs_tellurium
@@ -203,3 +203,33 @@ def test_a_plain_script_can_validate_and_never_loads_tellurium(tmp_path):
         env=os.environ | {"PYTHONPATH": str(ROOT)},
     )
     assert (done.stdout, done.stderr) == ("12 False\n", "")
+
+
+@needs_tellurium
+@pytest.mark.parametrize("level", [1, 4e5])
+def test_a_solver_that_fails_on_a_switch_is_blamed_and_not_the_model(analyze, level):
+    model = f"-> P; piecewise({7 * level}, P < {level}, 0); P -> ; k*P; P = 0; k = 2"
+    (run,) = analyze(model).validate().runs
+    assert run["outcome"] == "solver-failure"
+
+
+@needs_tellurium
+def test_a_dose_is_moved_where_the_event_gives_it(analyze):
+    result = analyze("-> X; k*u; X -> ; X; X = 0; k = 2; u = 0; at (time > 5): u = 3")
+    found = result.validate().cells["u", "X"]
+    assert found.verdict == "confirmed" and found.sensitivity == pytest.approx(2)
+
+
+@needs_tellurium
+def test_sets_that_break_an_assumed_direction_judge_nothing():
+    result = sbmlsign.analyze(MODELS / "pathway.xml", values={"W": 300}, assume="J1 > 0")
+    checked = result.validate(samples=8)
+    assert {run["outcome"] for run in checked.runs} == {"stable", "assumption"}
+    assert checked.confirmed and not checked.contradicted
+
+
+@needs_tellurium
+def test_set_values_and_held_time_are_what_is_simulated(analyze):
+    model = "-> X; k*(2 + sin(time)); X -> ; d*X; X = 0; k = 2; d = 1"
+    found = analyze(model, values={"d": 4}, at_time=1).validate().cells["k", "X"]
+    assert found.sensitivity == pytest.approx((2 + math.sin(1)) / 4)
