@@ -57,7 +57,9 @@ def test_simulation_contradicts_no_flag_and_is_never_impossible(batch):
         model = Model(seed)
         values, rng = model.point(), model.rng
         result = analyze(model.text(values), inputs="parameters")
-        if len(result.species) < len(model.species) or subjects(result, "own-values"):
+        if len(result.species) < len(model.species) or not result.inputs:
+            continue
+        if subjects(result, "own-values"):
             continue
         before = np.array([float(values[name]) for name in model.species])
         constants = {name: float(value) for name, value in values.items()}

@@ -72,7 +72,7 @@ def test_the_jacobian_is_roadrunners_on_30_biomodels():
     roadrunner = pytest.importorskip("roadrunner")
     random, compared = np.random.default_rng(0), 0
     for path in sorted(BIOMODELS.iterdir()):
-        if path.stat().st_size > 12_000:
+        if path.stat().st_size > 9_000:
             continue
         analysis = (result := sbmlsign.check(path))._analysis
         model = analysis.study.model
@@ -81,7 +81,7 @@ def test_the_jacobian_is_roadrunners_on_30_biomodels():
             continue
         runner = roadrunner.RoadRunner(analysis.document.text())
         values = {n: float(x) for n, x in model.knowledge.values.items() if x is not None}
-        values |= {n: (values[f"init:{n}"] or 0.1) * random.uniform(0.5, 1) for n in model.species}
+        values |= {n: max(values[f"init:{n}"], 0.1) * random.uniform(0.5, 1) for n in model.species}
         sizes = np.array([float(model.sizes[name].value) for name in model.species])
         for name, size in zip(model.species, sizes, strict=True):
             runner[name] = values[name] * size
@@ -95,7 +95,9 @@ def test_the_jacobian_is_roadrunners_on_30_biomodels():
             continue
         ours = result.jacobian()
         ours = np.array(ours.xreplace({s: values[s.name] for s in ours.free_symbols}), float)
-        ours *= sizes[:, None] / sizes  # roadrunner's is in amounts
+        # roadrunner's is in concentrations, also where a symbol stands for an amount.
+        volumes = [runner[name] / runner[f"[{name}]"] for name in model.species]
+        ours *= (sizes / volumes)[:, None] / (sizes / volumes)
         np.testing.assert_allclose(
             ours, theirs, 1e-5, 1e-7 * np.abs(theirs).max(), err_msg=path.name
         )

@@ -17,11 +17,11 @@ from sbmlsign.numerics.values import Values
 from sbmlsign.reduced import Run
 
 #: Steps of the integrator: for a warning, and where an answer depends on the outcome.
-GLANCE, PATIENCE = 1_500, 40_000
+GLANCE, PATIENCE = 1_000, 40_000
 _LATE_STEPS = 3_000
 #: A model with more instructions than this gets fewer steps.
 _PLAIN = 2_000
-_RELATIVE, _ABSOLUTE = 1e-6, 1e-14
+_ROUGH, _RELATIVE, _ABSOLUTE = 1e-4, 1e-6, 1e-14
 #: Below so many times the absolute tolerance, a value is noise.
 _NOISE = 1e3
 #: A run is watched at least until the first of these times, and at most until the second.
@@ -105,10 +105,11 @@ class Dynamics:
         start[[name in absent for name in self.names]] = 0
         if not (self.run.ordinary and np.isfinite(start).all() and self.breaks[-1] < _LATEST):
             return Fate()
+        relative = _ROUGH if steps <= GLANCE else _RELATIVE
         steps = max(steps * _PLAIN // max(self.change.size + len(start) ** 2 // 10, _PLAIN), 500)
         with np.errstate(all="ignore"), warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            return _Trajectory(self, values, start, steps, deadline or math.inf).fate()
+            return _Trajectory(self, values, start, steps, relative, deadline or math.inf).fate()
 
 
 def _rooted(run: Run) -> list[str]:
@@ -124,10 +125,11 @@ class _Trajectory:
         values: Mapping[str, float],
         start: Floats,
         steps: int,
+        relative: float,
         deadline: float,
     ) -> None:
         self._dynamics, self._values, self._steps = dynamics, values, steps
-        self._deadline = deadline
+        self._relative, self._deadline = relative, deadline
         self._change = dynamics.change.bind(values)
         sizes = np.abs(start)
         self._absolute = _ABSOLUTE * np.where(sizes > 0, sizes, min([*sizes[sizes > 0], 1.0]))
@@ -156,7 +158,8 @@ class _Trajectory:
             falling = np.where(np.abs(now) < 0.9 * np.abs(before), falling + 1, 0)
             fallen = (falling > 0) & (np.abs(now) < 1e-9 * self._peak)
             faint = (highest < _NOISE * self._absolute) | fallen
-            still = np.abs(now - before) <= 30 * _RELATIVE * np.abs(now) + _NOISE * self._absolute
+            noise = 30 * self._relative * np.abs(now) + _NOISE * self._absolute
+            still = np.abs(now - before) <= noise
             quiet = quiet + 1 if (still | faint).all() else 0
             before, after = now, after if quiet else self._time
             if quiet >= 2 and self._time >= earliest:
@@ -231,7 +234,7 @@ class _Trajectory:
             self._state,
             length,
             first_step=min(1e-8 + 1e-10 * elapsed, (length - elapsed) / 2),
-            rtol=_RELATIVE,
+            rtol=self._relative,
             atol=self._absolute,
             jac=self._jacobian,
         )

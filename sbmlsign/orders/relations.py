@@ -114,8 +114,11 @@ class Relations:
         """
         found = []
         changes = [sum(x * values[v] for v, x in form.items()) for form in self.changes]
-        for level in sorted(set(changes)):
-            signs = tuple([covering(change - level) for change in changes])
+        rank = {change: n for n, change in enumerate(sorted(set(changes)))}
+        ranks = [rank[change] for change in changes]
+        for level in rank.values():
+            around = [Sign.DOWN] * level + [Sign.ZERO] + [Sign.UP] * (len(rank) - level)
+            signs = tuple([around[n] for n in ranks])
             if proof := self._refuted("balance", list(self._balances.values()), signs):
                 found.append(self._balance({self.species[i]: x for i, x in proof.items()}))
                 break
