@@ -41,6 +41,15 @@ def resolve(text: str, items: Sequence[Item], what: str) -> int:
     raise UsageError(f"unknown {what} {_short(text)!r}; {_advice(wanted, items)}")
 
 
+def name_parts(name: str) -> list[str]:
+    """The words of a species' name, without the sites that rule-based tools put in parentheses.
+
+    >>> name_parts("IkB_NFKB (nuclear)"), name_parts("Bid(bf=1, state='T') % Bax(bf=1)")
+    (['IkB', 'NFKB', 'nuclear'], ['Bid', 'Bax'])
+    """
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=\w)\([^()]*\)", " ", name))
+
+
 def _matches(wanted: str, items: Sequence[Item]) -> Iterator[list[int]]:
     """The items that match by id, then by alias, by name, and by label."""
     yield [i for i, item in enumerate(items) if _tidy(item.id) == wanted]

@@ -1,5 +1,6 @@
 import pytest
 
+import sbmlsign
 from sbmlsign.errors import UsageError
 from sbmlsign.names import resolve
 from sbmlsign.table import Item
@@ -57,3 +58,19 @@ def test_near_matches(text, words):
 def test_nothing_to_choose_from():
     with pytest.raises(UsageError, match="has none"):
         resolve("k1", [], "input")
+
+
+@pytest.mark.parametrize(
+    ("reactions", "label", "old"),
+    [
+        (["IKK_IkB_NFKB <-> IKK + IkB_NFKB", "IkB_NFKB <-> NFKB"], "total:NFKB", "IkB_NFKB"),
+        (["Raf_on <-> Raf_off", "X <-> Y"], "total:Raf", "Raf_on"),
+        (["ATP_cyt <-> ADP_cyt", "X <-> Y"], "", "ATP_cyt"),
+        (["Raf_on <-> Raf_off", "Raf <-> Y"], "", "Raf_on"),
+    ],
+)
+def test_a_total_is_labelled_by_what_its_species_share(reactions, label, old):
+    network = sbmlsign.network_from_reactions({f"R{n}": r for n, r in enumerate(reactions)})
+    (item,) = sbmlsign.check(network, perturb=f"total:{old}").to_dict()["inputs"]
+    assert (item["id"], item["name"]) == (f"total:{old}", label)
+    assert sbmlsign.check(network, perturb=label or item["id"]).inputs == (item["id"],)

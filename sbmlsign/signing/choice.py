@@ -1,8 +1,10 @@
 """Which totals and constants are inputs, and which of them the user has asked for."""
 
+from collections import Counter
+
 from sbmlsign.errors import UsageError
 from sbmlsign.findings import Finding, listing
-from sbmlsign.names import resolve
+from sbmlsign.names import name_parts, resolve
 from sbmlsign.network import initial_id
 from sbmlsign.reduced import ReducedModel
 from sbmlsign.request import Request
@@ -18,7 +20,9 @@ def chosen_inputs(model: ReducedModel, request: Request) -> list[Item]:
     if not request.perturb:
         named = {text for row in request.expected for text in (row.input, initial_id(row.input))}
         wanted = [
-            i for i in items if i.kind in request.kinds or not named.isdisjoint((i.id, i.name))
+            i
+            for i in items
+            if i.kind in request.kinds or not named.isdisjoint((i.id, i.name, *i.aliases))
         ]
         return sorted(wanted, key=lambda item: _ORDER.index(item.kind))
     ids = {total.id for total in model.totals}
@@ -54,14 +58,46 @@ def constant_findings(model: ReducedModel) -> list[Finding]:
 
 
 def _totals(model: ReducedModel) -> list[Item]:
-    names, items = model.network.names, []
+    names, items, shared = model.network.names, [], _shared_names(model)
     for total in model.totals:
         if not total.transient:
             owners = total.owners
             name = f"total:{names[owners[0]]}" if owners and owners[0] in names else ""
+            if total.id in shared and f"total:{shared[total.id]}" != (name or total.id):
+                name = f"total:{shared[total.id]}"
             aliases = [*owners[1:], *(names[each] for each in owners if each in names)]
             items.append(Item(total.id, "total", name, tuple(f"total:{n}" for n in aliases)))
     return items
+
+
+def _shared_names(model: ReducedModel) -> dict[str, str]:
+    """By total, what its species have in common, unless ``total:`` and that means another."""
+    names = {each.id: model.network.names.get(each.id, each.id) for each in model.network.species}
+    words = {id_: name_parts(names[id_]) for id_ in model.species}
+    uses = Counter(word for parts in words.values() for word in set(parts))
+    meant: dict[str, set[str]] = {}
+    for id_, name in names.items():
+        for text in (id_, name):
+            meant.setdefault(text, set()).add(id_)
+    found = {}
+    for total in model.totals:
+        members = sorted(total.coefficients, key=lambda id_: len(names[id_]))
+        if total.transient or len(members) < 2 or min(total.coefficients.values()) < 0:
+            continue
+        first = words[members[0]]
+        common = set(first).intersection(*(words[each] for each in members))
+        # A word in lower case, or one that other species have, is a place or a state.
+        own = [w for w in first if w in common and uses[w] == len(members) and w != w.lower()]
+        if first and common == set(first):
+            label = first[0] if len(first) == 1 else names[members[0]]
+        elif own and len(own[0]) > 1 and len(members) < len(words):
+            label = own[0]
+        else:
+            continue
+        if meant.get(label, set()) <= set(total.owners):
+            found[total.id] = label
+    taken = Counter(found.values())
+    return {id_: label for id_, label in found.items() if taken[label] == 1}
 
 
 def _constants(model: ReducedModel) -> list[Item]:
