@@ -77,6 +77,8 @@ class Measurement:
     error: float | None = None
     seen: tuple[Sign, ...] = ()
     cause: str | None = None
+    #: The sensitivity as d ln|output| / d ln|input|, with its sign; None where either is zero.
+    scaled: float | None = None
 
 
 @dataclass(frozen=True)
@@ -198,6 +200,8 @@ class SignTable:
     witness: Witness | None = field(default=None, repr=False)
     #: The keywords of ``analyze`` that say which model this is, where they are not the default.
     options: Mapping[str, Any] = field(default_factory=dict)
+    #: The model's SBML names by id, for messages about what is neither an input nor an output.
+    names: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     def has(self, row: int, column: int, ground: int) -> bool:
         """Whether a cell has this bit of ``Ground``."""

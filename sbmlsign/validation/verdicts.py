@@ -69,16 +69,17 @@ class Ledger:
             self._runs[-1] = replace(self._runs[-1], outcome="assumption", message=result)
         table, stable = self._table, self._runs[-1].outcome == "stable"
         if isinstance(result, str):
-            estimates = [Estimate(doubt=result)] * len(table.outputs)
+            estimates = [(Estimate(doubt=result), math.nan)] * len(table.outputs)
         else:
             estimates = self._estimates(result)
-        for output, cell, found in zip(table.outputs, table.cells[row], estimates, strict=True):
+        cells = zip(table.outputs, table.cells[row], estimates, strict=True)
+        for output, cell, (found, ratio) in cells:
             key = table.inputs[row].id, output.id
             verdict, cause = judge(cell, found, stable)
             # A number from an unstable state would stand beside a claim that is not about it.
             shown = found if stable or cell.holds != "stable" else Estimate()
             known = self._cells.get(key) or Measurement(
-                None, shown.sensitivity, shown.error, cause=cause
+                None, shown.sensitivity, shown.error, cause=cause, scaled=_scaled(shown, ratio)
             )
             if _WEIGHT[verdict] > _WEIGHT[known.verdict]:
                 known = replace(known, verdict=verdict, cause=cause)
@@ -107,7 +108,8 @@ class Ledger:
             self._checked = key, unmet
         return self._checked[1]
 
-    def _estimates(self, series: Series) -> list[Estimate]:
+    def _estimates(self, series: Series) -> list[tuple[Estimate, float]]:
+        """For each output its estimate, and the input's value over its own."""
         probes = np.array([*series.readings, series.noise, series.scale])
         outputs = np.empty((len(probes), len(self._probes)))
         for j, (output, where) in enumerate(zip(self._table.outputs, self._probes, strict=True)):
@@ -116,7 +118,11 @@ class Ledger:
             else:
                 outputs[:, j] = probes[:, next(iter(where.values()))]
         *readings, noise, scale = outputs
-        return estimate(np.array(readings), noise, scale, series.step, series.span, series.central)
+        found = estimate(np.array(readings), noise, scale, series.step, series.span, series.central)
+        levels = np.abs(readings[2 if series.central else 0])
+        with np.errstate(all="ignore"):
+            ratios = np.where(levels > noise, abs(series.value) / levels, math.nan)
+        return list(zip(found, ratios.tolist(), strict=True))
 
     def _report(
         self, key: tuple[str, str], cell: Cell, found: Estimate, series: Series
@@ -145,6 +151,12 @@ class Ledger:
             "values": dict(self._runs[-1].values),
             "message": message,
         }
+
+
+def _scaled(found: Estimate, ratio: float) -> float | None:
+    if found.sensitivity is None or not 0 < ratio < math.inf:
+        return None
+    return found.sensitivity * ratio
 
 
 def _observe(expr: Expr, where: Mapping[str, int], probes: Array) -> list[float]:
