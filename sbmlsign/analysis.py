@@ -235,14 +235,17 @@ class Analysis:
 
     def page(self) -> str:
         """The table as one HTML page, with the arguments if there is a model to give them."""
+        from sbmlsign.report.hints import next_step
         from sbmlsign.report.html import to_html
 
         table = self.table
         if not (self.study and self.study.problems and table.cells):
             return to_html(table)
+        hint = next_step(table, self.study, "analyze") if self.document is not None else ""
+        explainer = self.explainer
         if len(table.species) > _FEW_SPECIES or len(table.inputs) * len(table.outputs) > _FEW_CELLS:
-            return to_html(table, self.explainer.brief)
-        return to_html(table, lambda row, column: str(self.explainer.explain(row, column)))
+            return to_html(table, explainer.brief, hint, explainer.routes)
+        return to_html(table, lambda i, j: str(explainer.explain(i, j)), hint, explainer.routes)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # libsbml's documents cannot be pickled, so their text goes instead.

@@ -4,18 +4,24 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from sbmlsign.analysis import Analysis, compared
-from sbmlsign.comparison import Comparison
-from sbmlsign.evidence import Design, Exploration
-from sbmlsign.findings import Finding
+from sbmlsign.errors import UsageError
+from sbmlsign.evidence import Design
 from sbmlsign.signs import Sign
-from sbmlsign.table import Cell, Ground, Holds, Moiety, Patterns, Robustness, Validation, Witness
+from sbmlsign.table import Cell, Ground, Holds
 
 if TYPE_CHECKING:
     from sbmlsign.explain.explain import Explanation
     from sbmlsign.symbolic.equations import Symbolic
+    from sbmlsign.views.cells import Levers, PatternsView, ValidationView
+    from sbmlsign.views.comparison import ComparisonView
+    from sbmlsign.views.evidence import ExplorationView, ReversalView
+    from sbmlsign.views.model import Findings, Moieties, RobustnessView, WitnessView
+
+_GOALS = {None: None, "lower": "down", "raise": "up"}
 
 
 class Result:
@@ -33,6 +39,7 @@ class Result:
 
     def __init__(self, analysis: Analysis) -> None:
         self._analysis = analysis
+        self._views: dict[type, tuple[Any, Any]] = {}
 
     @property
     def model(self) -> str:
@@ -96,7 +103,7 @@ class Result:
         return self._analysis.table.absent
 
     @property
-    def moieties(self) -> tuple[Moiety, ...]:
+    def moieties(self) -> Moieties:
         """The conserved totals, each with its ``id`` and its ``coefficients`` in amounts.
 
         Examples
@@ -105,10 +112,12 @@ class Result:
         >>> sbmlsign.analyze("models/binding.xml").moieties[0].coefficients
         {'A': 1, 'C': 1}
         """
-        return self._analysis.table.moieties
+        from sbmlsign.views.model import Moieties
+
+        return self._view(Moieties, self._analysis.table.moieties)
 
     @property
-    def findings(self) -> tuple[Finding, ...]:
+    def findings(self) -> Findings:
         """The assumptions, warnings and notes, each with a ``code`` and a ``message``.
 
         Examples
@@ -118,7 +127,9 @@ class Result:
         >>> [(each.code, each.subject) for each in sbmlsign.analyze(network).findings]
         [('absent', 'A')]
         """
-        return self._analysis.table.findings
+        from sbmlsign.views.model import Findings
+
+        return self._view(Findings, self._analysis.table.findings)
 
     @property
     def inputs(self) -> tuple[str, ...]:
@@ -145,7 +156,7 @@ class Result:
         return tuple(item.id for item in self._analysis.table.outputs)
 
     @property
-    def witness(self) -> Witness | None:
+    def witness(self) -> WitnessView | None:
         """A regular positive steady state, found numerically, which shows that there is one.
 
         It has the ``state`` of the species and the ``values`` of the constants. It is None if
@@ -159,10 +170,12 @@ class Result:
         >>> abs(k["k1"] * x["A"] * x["B"] - k["k2"] * x["C"]) < 1e-9
         True
         """
-        return self._analysis.table.witness
+        from sbmlsign.views.model import WitnessView
+
+        return self._view(WitnessView, self._analysis.table.witness)
 
     @property
-    def validation(self) -> Validation | None:
+    def validation(self) -> ValidationView | None:
         """What the last call of `validate` found, or None.
 
         Examples
@@ -171,7 +184,23 @@ class Result:
         >>> sbmlsign.analyze("models/binding.xml").validation is None
         True
         """
-        return self._analysis.table.validation
+        from sbmlsign.views.cells import ValidationView
+
+        return self._view(ValidationView, self._analysis.table.validation)
+
+    @property
+    def exploration(self) -> ExplorationView | None:
+        """What the last call of `explore` found, or None. A saved result keeps it.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> sbmlsign.analyze("models/binding.xml").exploration is None
+        True
+        """
+        from sbmlsign.views.evidence import ExplorationView
+
+        return self._view(ExplorationView, self._analysis.table.exploration)
 
     @property
     def unique(self) -> bool | None:
@@ -186,7 +215,19 @@ class Result:
         return self._analysis.table.unique
 
     @property
-    def robustness(self) -> Robustness | None:
+    def feedback(self) -> tuple[str, ...]:
+        """The species whose feedback keeps `unique` from being proved. It claims nothing.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> "S1" in sbmlsign.analyze("models/two_site.xml").feedback
+        True
+        """
+        return self._analysis.table.feedback
+
+    @property
+    def robustness(self) -> RobustnessView | None:
         """The species that no total moves, those that adapt exactly, and the modules.
 
         Examples
@@ -196,7 +237,9 @@ class Result:
         >>> sbmlsign.analyze(network).robustness.adapting
         {'B': ('R2.k',)}
         """
-        return self._analysis.table.robustness
+        from sbmlsign.views.model import RobustnessView
+
+        return self._view(RobustnessView, self._analysis.table.robustness)
 
     def sign(self, input: str, output: str) -> Sign:
         """The proved response of an output to an increase of an input.
@@ -261,7 +304,15 @@ class Result:
         """
         return self._analysis.table.has(*self._analysis.position(input, output), Ground.ANY_SIZE)
 
-    def levers(self, output: str, direction: str | None = None) -> list[tuple[str, Cell]]:
+    def levers(
+        self,
+        output: str,
+        direction: str | None = None,
+        *,
+        goal: str | None = None,
+        no_effect: bool = False,
+        evidence: bool = False,
+    ) -> Levers:
         """The inputs with a proved effect on one output.
 
         Parameters
@@ -270,23 +321,45 @@ class Result:
             An id or SBML name.
         direction : {"up", "down"}, optional
             Only the inputs whose increase moves the output that way.
+        goal : {"lower", "raise"}, optional
+            Say which inputs to ``increase`` and which to ``decrease`` for that.
+        no_effect : bool, default False
+            List instead the inputs that are proved not to move the output.
+        evidence : bool, default False
+            Rank all inputs by what `explore` found: proved signs first, then the ``?`` cells by
+            agreement among the sets and by size, then the proved zeros.
 
         Returns
         -------
         list of (str, Cell)
-            Each input, with the ``sign`` and ``holds`` of its cell.
+            Each input, with the ``sign`` and ``holds`` of its cell. The list also has
+            ``increase``, ``decrease`` and ``to_frame()``.
 
         Examples
         --------
         >>> import sbmlsign
-        >>> [name for name, cell in sbmlsign.analyze("models/binding.xml").levers("B", "down")]
+        >>> result = sbmlsign.analyze("models/binding.xml")
+        >>> [name for name, cell in result.levers("B", "down")]
         ['total:A', 'k1']
+        >>> result.levers("B", goal="lower").decrease
+        ['total:B', 'k2']
         """
-        from sbmlsign.report.levers import levers
+        from sbmlsign.report.levers import Choice
+        from sbmlsign.views.cells import Levers
 
         table = self._analysis.decided()
-        rows = levers(table, self._analysis.column(output), direction)
-        return [(table.inputs[row].id, cell) for row, cell in rows]
+        if goal not in tuple(_GOALS):
+            raise UsageError(f"the goal is 'lower' or 'raise', not {goal!r}")
+        if no_effect and (direction or goal or evidence):
+            raise UsageError(
+                "no_effect lists proved zeros, and takes no direction, goal or evidence"
+            )
+        if evidence and not table.exploration:
+            raise UsageError("there is no evidence to rank by yet; call explore() first")
+        column = table.part(range(len(table.inputs)), [self._analysis.column(output)])
+        if not evidence:
+            column = replace(column, exploration=None)
+        return Levers._chosen(Choice(column, _GOALS[goal], direction, no_effect))
 
     def explain(self, input: str, output: str) -> Explanation:
         """The reason for a cell.
@@ -310,6 +383,24 @@ class Result:
         position = self._analysis.position(input, output)
         return self._analysis.explainer.explain(*position)
 
+    def explain_uniqueness(self) -> Explanation:
+        """Why the model cannot be bistable, or what keeps that from being proved.
+
+        Returns
+        -------
+        Explanation
+            ``str()`` is the argument, and ``to_dict()`` the certificate.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> found = sbmlsign.analyze("models/binding.xml").explain_uniqueness()  # doctest: +SKIP
+        >>> "steady state" in str(found)  # doctest: +SKIP
+        True
+        """
+        self._analysis.decided()
+        return self._analysis.explainer.uniqueness()  # type: ignore[attr-defined]
+
     def patterns(
         self,
         input: str,
@@ -318,7 +409,7 @@ class Result:
         rows: str = "sparse",
         limit: int = 1000,
         time_limit: float | None = None,
-    ) -> Patterns:
+    ) -> PatternsView:
         """The signs that the outputs can take together when one input rises.
 
         Parameters
@@ -346,7 +437,10 @@ class Result:
         >>> "".join(only.values())
         '+-+'
         """
-        return self._analysis.patterns(input, method, rows, limit, time_limit)
+        from sbmlsign.views.cells import PatternsView
+
+        found = self._analysis.patterns(input, method, rows, limit, time_limit)
+        return PatternsView._of(found, self._analysis.table)
 
     def validate(
         self,
@@ -355,7 +449,7 @@ class Result:
         seed: int = 0,
         time_limit: float | None = None,
         progress: Callable[[int, int], object] | None = None,
-    ) -> Validation:
+    ) -> ValidationView:
         """Check the claims by finite differences in tellurium (extra ``validate``).
 
         Parameters
@@ -393,7 +487,7 @@ class Result:
         seed: int = 0,
         time_limit: float | None = None,
         progress: Callable[[int, int], object] | None = None,
-    ) -> Exploration:
+    ) -> ExplorationView:
         """Compute which way each cell goes at the model's own values, and how surely.
 
         Parameters
@@ -413,17 +507,61 @@ class Result:
         -------
         Exploration
             Evidence, and no proof: no sign changes. It is also kept on this result, and shows in
-            everything that this writes.
+            everything that this writes. ``found[input, output]`` has one cell's scaled
+            ``response`` at the own values, and in how many sets it ``rises`` and ``falls``.
 
         Examples
         --------
         >>> import sbmlsign
-        >>> sbmlsign.analyze("models/two_site.xml").explore(samples=100).settled
-        100
+        >>> found = sbmlsign.analyze("models/two_site.xml").explore(samples=100)
+        >>> found.settled, found["total:E", "S2"].rises
+        (100, 100)
         """
         self._analysis = self._analysis.explored(Design(samples, fold, seed), time_limit, progress)
-        assert self._analysis.table.exploration
-        return self._analysis.table.exploration
+        assert self.exploration
+        return self.exploration
+
+    def reversal(
+        self,
+        input: str,
+        output: str,
+        *,
+        samples: int = 1000,
+        fold: float = 3.0,
+        seed: int = 0,
+        time_limit: float | None = None,
+        progress: Callable[[int, int], object] | None = None,
+    ) -> ReversalView:
+        """Find what turns a ``?`` round, and so what to measure.
+
+        Parameters
+        ----------
+        input, output : str
+            Ids or SBML names.
+        samples, fold, seed, time_limit, progress
+            As for `explore`.
+
+        Returns
+        -------
+        Reversal
+            If the cell was seen both ways: two ``examples``, each with a ``sign`` and ``values``
+            that `analyze` takes, and the ``discriminant``, a ratio of constants that best tells
+            the two kinds of set apart. ``formula`` is the text of `condition`, if there is one.
+
+        Examples
+        --------
+        >>> import sbmlsign
+        >>> found = sbmlsign.analyze("models/two_site.xml").reversal("total:E", "S1", samples=100)
+        >>> [each.sign for each in found.examples]
+        ['+', '-']
+        """
+        from sbmlsign.views.evidence import ExplorationView, ReversalView
+
+        row, column = self._analysis.position(input, output)
+        design, cell = Design(samples, fold, seed), self._analysis.table.part([row], [column])
+        found = self._analysis.reversal(row, column, design, time_limit, progress)
+        explored = ExplorationView._of(found.exploration, cell)
+        return ReversalView._of(replace(found, exploration=explored), cell)
 
     def condition(self, input: str, output: str) -> Any:
         """The exact condition under which a cell rises, if few species lie between its two ends.
@@ -453,14 +591,14 @@ class Result:
         """
         return self._analysis.condition(*self._analysis.position(input, output))
 
-    def compare(self, experiments: Any, *others: Result) -> Comparison:
+    def compare(self, experiments: Any, *others: Result) -> ComparisonView:
         """Hold the model against what was observed in experiments, with no fitting.
 
         Parameters
         ----------
         experiments : path, DataFrame or list of dict
-            A table (CSV, TSV, xlsx) with the columns ``input``, ``change``, ``output``, ``observed``
-            and, optionally, ``experiment``.
+            A table (CSV, TSV, xlsx) with the columns ``input``, ``change``, ``output``,
+            ``observed`` and, optionally, ``experiment``.
         *others : Result
             Rival models, to be held against the same table.
 
@@ -478,9 +616,12 @@ class Result:
         'impossible'
         """
         from sbmlsign.observations import read_observations
+        from sbmlsign.views.comparison import ComparisonView
 
+        if not all(isinstance(each, Result) for each in others):
+            raise UsageError("give each rival model as a Result, which analyze returns")
         analyses = [each._analysis for each in (self, *others)]
-        return compared(analyses, read_observations(experiments))
+        return ComparisonView._of(compared(analyses, read_observations(experiments)))
 
     def rate_laws(self) -> dict[str, Any]:
         """The rate of each reaction in the model as analysed, in sympy.
@@ -672,7 +813,7 @@ class Result:
     def __str__(self) -> str:
         from sbmlsign.report.terminal import to_text
 
-        return to_text(self._analysis.table)
+        return to_text(self._analysis.table, self._hint())
 
     def __repr__(self) -> str:
         size = f"{len(self.inputs)} inputs, {len(self.outputs)} outputs"
@@ -681,7 +822,25 @@ class Result:
     def _repr_html_(self) -> str:
         from sbmlsign.report.html import notebook_html
 
-        return notebook_html(self._analysis.table)
+        return notebook_html(self._analysis.table, self._hint())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._analysis,)
+
+    def _hint(self) -> str:
+        from sbmlsign.report.hints import next_step
+
+        analysis = self._analysis
+        has_values = analysis.document is not None
+        return next_step(analysis.table, analysis.study, "python") if has_values else ""
+
+    def _view(self, kind: Any, data: Any) -> Any:
+        """The same view for as long as the data are the same."""
+        if data is None:
+            return None
+        if kind not in self._views or self._views[kind][0] is not data:
+            self._views[kind] = data, kind._of(data, self._analysis.table)
+        return self._views[kind][1]
 
     def _cell(self, input: str, output: str) -> Cell:
         row, column = self._analysis.position(input, output)

@@ -24,6 +24,7 @@ LAYERS = [
     "experiment explain",
     "comparing",
     "analysis",
+    "views",
     "result",
     "api",
     "__init__",

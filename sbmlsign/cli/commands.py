@@ -6,18 +6,18 @@ from dataclasses import replace
 from functools import partial
 
 from sbmlsign.analysis import examine
-from sbmlsign.cli.destination import Destination, destination
+from sbmlsign.cli.destination import destination
 from sbmlsign.cli.explain import explain
 from sbmlsign.cli.options import design, question, simulation
 from sbmlsign.cli.progress import progress
 from sbmlsign.cli.steps import analysed, analysed_for_output, conclude, deliver, explored
 from sbmlsign.cli.streams import say
 from sbmlsign.errors import NotApplicableError, UsageError
-from sbmlsign.report import figure, serial, terminal
-from sbmlsign.report.levers import levers as find_levers
+from sbmlsign.report import csv, figure, serial, terminal
+from sbmlsign.report.hints import next_step
+from sbmlsign.report.levers import Choice
 from sbmlsign.report.structure import print_structure, structure_dict
 from sbmlsign.request import make_request
-from sbmlsign.table import SignTable
 
 
 def analyze(args: Namespace) -> int:
@@ -31,6 +31,10 @@ def analyze(args: Namespace) -> int:
             analysis = analysis.validated(**checks, time_limit=args.time_limit, progress=report)
     if to.format == "html":
         to.write(analysis.page())
+    elif to.format == "table":
+        hint = next_step(analysis.table, analysis.study, "analyze")
+        chosen = bool(args.show or args.perturb)
+        to.draw(partial(terminal.print_table, analysis.table, whole=chosen, hint=hint))
     else:
         deliver(analysis.table, to)
     if args.plot and has_signs:
@@ -40,9 +44,12 @@ def analyze(args: Namespace) -> int:
 
 def check(args: Namespace) -> int:
     """The structure of the model, with no sign decided."""
+    from sbmlsign.deciding.rereading import with_second_reading
+
     to = destination(args, args.model)
     study = examine(args.model, make_request(**question(args))).study
     assert study
+    study = with_second_reading(study)
     if to.format == "json":
         to.write(serial.dumps(structure_dict(study)))
     else:
@@ -75,35 +82,26 @@ def patterns(args: Namespace) -> int:
 
 
 def levers(args: Namespace) -> int:
-    """The inputs with a proved effect on one output."""
-    to = destination(args, args.model)
+    """The inputs that move one output, or those that are proved not to."""
+    to, sets = destination(args, args.model), design(args)
+    if args.no_effect and sets:
+        raise UsageError("--no-effect lists what is proved, so --explore adds nothing; give one")
     analysis, output = analysed_for_output(args)
-    table = analysis.table
     if output is None:
-        deliver(table, to)
-    elif to.format == "table":
-        to.draw(partial(terminal.print_levers, table, output, args.direction))
+        deliver(analysis.table, to)
+        return conclude(analysis.table, to)
+    column = analysis.table.part(range(len(analysis.table.inputs)), [output])
+    column = explored(replace(analysis, table=column), sets, args).table
+    choice = Choice(column, goal=args.direction, no_effect=args.no_effect)
+    if to.format == "table":
+        hint = "" if args.no_effect else next_step(column, analysis.study, "levers")
+        to.draw(partial(terminal.print_levers, choice, hint=hint))
+    elif to.format == "csv":
+        to.write(csv.to_csv(choice.table, list(map(choice.change, choice.rows))))
     else:
-        _deliver_levers(table, output, args.direction, to)
-    return conclude(table, to)
-
-
-def _deliver_levers(table: SignTable, output: int, goal: str | None, to: Destination) -> None:
-    """The result cut down to the cells of the levers; its JSON also says how to move each."""
-    rows = find_levers(table, output)
-    wanted = {i for i, _ in find_levers(table, output, goal)}
-    moves = [
-        {"input": table.inputs[i].id, **cell._asdict()}
-        | ({"change": "increase" if i in wanted else "decrease"} if goal else {})
-        for i, cell in rows
-    ]
-    column = replace(
-        table,
-        inputs=tuple(table.inputs[i] for i, _ in rows),
-        outputs=(table.outputs[output],),
-        cells=tuple((cell,) for _, cell in rows),
-    )
-    deliver(column, to, {"output": table.outputs[output].id, "goal": goal, "levers": moves})
+        extra = {"output": column.outputs[0].id, "goal": args.direction, "levers": choice.records()}
+        deliver(choice.table, to, extra)
+    return conclude(column, to)
 
 
 COMMANDS = {

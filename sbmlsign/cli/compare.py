@@ -1,24 +1,31 @@
 """The compare command."""
 
 from argparse import Namespace
+from functools import partial
+
+from rich.console import Console
 
 from sbmlsign.analysis import analyse, compared
 from sbmlsign.cli import status
-from sbmlsign.cli.destination import destination
+from sbmlsign.cli.destination import Destination, destination
 from sbmlsign.cli.options import question
 from sbmlsign.cli.progress import progress
 from sbmlsign.cli.streams import say
+from sbmlsign.comparison import Comparison
 from sbmlsign.findings import listing
 from sbmlsign.observations import read_observations
 from sbmlsign.report import comparison as report
+from sbmlsign.report import judgement, terminal
+from sbmlsign.report.names import glossed
 from sbmlsign.request import make_request
+
+#: The longest list that a terminal shows.
+_MOST = 60
 
 
 def compare(args: Namespace) -> int:
     """Hold models against a table of experiments."""
-    for source in args.models:
-        destination(args, source)
-    to = destination(args, args.experiments)
+    to = destination(args, args.experiments, *args.models)
     observations = read_observations(args.experiments)
     request = make_request(**question(args), expected=observations)
     analyses = []
@@ -27,10 +34,26 @@ def compare(args: Namespace) -> int:
             analyses.append(analyse(model, request, args.time_limit))
             advance(len(analyses), len(args.models))
     found = compared(analyses, observations)
-    to.write(report.to_json(found))
+    _deliver(found, to)
     if found.refuted:
         say(f"sbmlsign: the experiments refute {listing(found.refuted)}")
         return status.CONTRADICTED
     for each in (refused := [each for each in found.models if each.consistent is None]):
-        say(f"sbmlsign: {each.model}: {each.status}: {each.reason}")
+        say(f"sbmlsign: {each.model}: {each.status}: {glossed(each.reason or '', each.names)}")
     return status.NOT_APPLICABLE if refused else status.DONE
+
+
+def _print(found: Comparison, console: Console) -> None:
+    room = max(20, (console.width - 60) // 2)
+    terminal.print_sheet(judgement.blocks(found, _MOST, room), console)
+
+
+def _deliver(found: Comparison, to: Destination) -> None:
+    if to.format == "json":
+        to.write(report.to_json(found))
+    elif to.format == "csv":
+        to.write(report.to_csv(found))
+    elif to.format == "html":
+        to.write(judgement.to_html(found))
+    else:
+        to.draw(partial(_print, found))

@@ -68,14 +68,16 @@ class _Page(io.StringIO):
         return bool(self._stream and self._stream.isatty())
 
 
-def destination(args: Namespace, source: str) -> Destination:
+def destination(args: Namespace, *sources: str) -> Destination:
     """Where ``args`` send the result. A file that could not be written is refused before the work.
 
-    ``source`` is the file that is read, which is never written.
+    The ``sources`` are read, as are the files of --values and --model, and so are never written.
     """
     file = None if args.file == "-" else args.file
+    read = [*sources, *filter(None, (getattr(args, key, None) for key in ("values", "model")))]
     for target in filter(None, (file, args.plot)):
-        _check_target(target, source)
+        for source in read:
+            _check_target(target, source)
     if file and args.plot and os.path.realpath(file) == os.path.realpath(args.plot):
         raise UsageError(f"-o and --plot both name {file!r}; give each its own file")
     if args.plot:

@@ -19,15 +19,23 @@ from sbmlsign.errors import UsageError
 from sbmlsign.version import __version__
 
 _ABOUT = """\
-Prove which species of an SBML model go up or down at steady state when a total
-or a rate is raised, whatever the values of the parameters."""
+Which species of an SBML model go up or down at steady state when an amount or
+a rate is raised? sbmlsign proves the answer for all parameter values where it
+can, and elsewhere says which way it goes at the model's own, and how surely.
+A MODEL is an SBML or Antimony file, or a BioModels id."""
 
 _MORE = """\
 examples:
-  sbmlsign analyze model.xml --observe "x=E+C"
-  sbmlsign explain model.xml total:E P
-  sbmlsign levers model.xml P --lower
-  sbmlsign COMMAND --help
+  sbmlsign analyze model.xml                  what is proved
+  sbmlsign explore model.xml --show P         which way each ? goes
+  sbmlsign levers model.xml P --lower --explore
+                                              what lowers P
+  sbmlsign explain model.xml total:E P        why; for a ?, add --explore
+                                              to learn what to measure
+  sbmlsign analyze model.xml --perturb L      what a stimulus does
+  sbmlsign analyze model.xml --set k3=0       a knock-out
+  sbmlsign compare seen.csv a.xml b.xml       which model the data rule out
+  sbmlsign COMMAND --help                     the options of a command
 
 exit status:
   0  done
@@ -156,7 +164,7 @@ def _explain(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--unique",
         action="store_true",
-        help="in place of INPUT and OUTPUT: why the model cannot be bistable, or what is in the way",
+        help="instead of a cell: why the model cannot be bistable, or what is in the way",
     )
     add_exploration(parser)
     add_question(parser, perturb=False)
@@ -175,6 +183,11 @@ def _levers(parser: ArgumentParser) -> None:
             const=direction,
             help=f"say which way to move each input to {flag} OUTPUT",
         )
+    goal.add_argument(
+        "--no-effect",
+        action="store_true",
+        help="list the inputs that are proved not to move OUTPUT",
+    )
     add_exploration(parser)
     add_question(parser)
     add_output(parser, "table", "json", "csv")
@@ -249,10 +262,14 @@ def _batch(parser: ArgumentParser) -> None:
 
 _COMMANDS = {
     "analyze": ("MODEL", "the table of proved signs", _analyze),
-    "explore": ("MODEL", "the same, with which way each ? goes, and how surely", _explore),
+    "explore": ("MODEL", "the signs, and which way each ? goes, and how surely", _explore),
     "check": ("MODEL", "species, reactions, conserved totals and assumptions", _check),
-    "explain": ("MODEL INPUT OUTPUT", "why one cell has its sign, or why it has none", _explain),
-    "levers": ("MODEL OUTPUT", "the inputs with a proved effect on one output", _levers),
+    "explain": (
+        "MODEL INPUT OUTPUT",
+        "why one response has its sign, or why it has none",
+        _explain,
+    ),
+    "levers": ("MODEL OUTPUT", "what to change to raise or lower one output", _levers),
     "compare": ("EXPERIMENTS MODEL...", "hold models against what was observed", _compare),
     "patterns": ("MODEL --perturb INPUT", "the signs that can occur together", _patterns),
     "validate": ("MODEL", "the signs, checked by finite differences in tellurium", _validate),

@@ -16,7 +16,8 @@ from sbmlsign.cli.progress import progress
 from sbmlsign.cli.streams import say
 from sbmlsign.errors import UsageError
 from sbmlsign.evidence import Design
-from sbmlsign.report import csv, remarks, serial, terminal
+from sbmlsign.report import csv, exploring, remarks, serial, terminal
+from sbmlsign.report.names import glossed, sbml_names
 from sbmlsign.request import make_request
 from sbmlsign.table import SignTable
 
@@ -93,11 +94,13 @@ def conclude(table: SignTable, to: Destination) -> int:
     on_screen = to.format == "table" and not to.file and sys.stdout.isatty()
     code, causes = status.DONE, []
     if table.status != "analysed":
-        code, causes = status.NOT_APPLICABLE, [f"{table.status}: {table.reason}"]
+        reason = glossed(table.reason or "", sbml_names(table))
+        code, causes = status.NOT_APPLICABLE, [f"{table.status}: {reason}"]
     elif found := table.contradictions[:_MOST_CONTRADICTIONS_SAID]:
         code, causes = status.CONTRADICTED, [f"contradicted: {c['message']}" for c in found]
     if to.format != "table" or to.file:
-        causes = [*remarks.alerts(table), *causes]
+        account = exploring.account(table, table.exploration) if table.exploration else []
+        causes = [*remarks.alerts(table), *(each.text for each in account if each.tone), *causes]
     for cause in () if on_screen else causes:
         say(f"sbmlsign: {cause}")
     return code

@@ -23,9 +23,15 @@ def inert(text: str) -> str:
     return _FORMULA.sub(r"\1'", plain(text))
 
 
-def to_csv(table: SignTable) -> str:
-    """The columns begin ``input,output,sign,holds``; ``docs/output.md`` lists the others."""
-    return _write(records.columns(table), records.rows(table, inert))
+def to_csv(table: SignTable, changes: Sequence[str | None] | None = None) -> str:
+    """The columns begin ``input,output,sign,holds``; ``docs/output.md`` lists the others.
+
+    The ``changes`` of a table of levers are its last column.
+    """
+    header, rows = records.columns(table), records.rows(table, inert)
+    if changes is None:
+        return _write(header, rows)
+    return _write((*header, "change"), ((*r, c) for r, c in zip(rows, changes, strict=True)))
 
 
 def rows_to_csv(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:

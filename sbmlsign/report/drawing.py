@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from math import ceil
 from typing import Any
@@ -13,7 +14,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
 from matplotlib.textpath import TextPath, TextToPath
 
-from sbmlsign.report import legend, measurements, remarks
+from sbmlsign.report import exploring, legend, measurements, remarks
 from sbmlsign.report.matrix import Matrix
 from sbmlsign.report.names import counted, plain, title
 from sbmlsign.table import SignTable
@@ -22,8 +23,8 @@ _FONT, _MARGIN, _LINE = 8.0, 8.0, 12.0
 _INK, _QUIET, _RULE, _ALARM = "#1d2329", "#59616b", "#c9cdd2", "#b3261e"
 #: The longest side of a matrix, and the smallest cell in which a symbol can be read.
 _LONGEST, _LEGIBLE = 3600.0, 6.0
-_INDEX = {cell: position for position, cell in enumerate(legend.LOOKS)}
-_LOOKS = list(legend.LOOKS.values())
+_INDEX = {cell: position for position, cell in enumerate(legend.EVERY_LOOK)}
+_LOOKS = list(legend.EVERY_LOOK.values())
 _MEASURE = TextToPath()
 
 
@@ -86,6 +87,13 @@ def _wrap(text: str, width: float, size: float) -> list[str]:
 
 def _notes(table: SignTable, shown: Matrix) -> list[str]:
     notes = [f"{shown.summary}.", shown.meaning] if table.patterns else [shown.meaning]
+    notes += [shown.uniqueness] * bool(shown.uniqueness)
+    if explored := table.exploration:
+        notes.append(" ".join(each.text for each in exploring.account(table, explored)))
+    if table.contradictions:
+        notes.append(
+            "A framed claim is contradicted; the table and the JSON say how to repeat that."
+        )
     if codes := remarks.assumed(table):
         absent = f" ({counted(len(table.absent), 'species')} at zero)" if table.absent else ""
         notes.append(plain(f"Assumptions, given in full in the table: {', '.join(codes)}{absent}."))
@@ -95,7 +103,7 @@ def _notes(table: SignTable, shown: Matrix) -> list[str]:
 
 
 def _cells(axes: Any, shown: Matrix, side: float) -> None:
-    kinds = np.array([[_INDEX[cell] for cell in row] for row in shown.cells])
+    kinds = np.array([[_INDEX[cell] for cell in row] for row in shown.kinds])
     height, width = kinds.shape
     colours = {"cmap": ListedColormap([look.fill for look in _LOOKS]), "vmin": -0.5}
     colours["vmax"] = len(_LOOKS) - 0.5
@@ -109,15 +117,22 @@ def _cells(axes: Any, shown: Matrix, side: float) -> None:
         axes.vlines(across, down[0], down[-1], color="#eef0f2", linewidth=0.5)
         for kind in np.unique(kinds):
             y, x = np.nonzero(kinds == kind)
-            _symbols(axes, x, y, _LOOKS[kind], side)
+            look = _LOOKS[kind]
+            stars = np.array(shown.starred)[y, x] if shown.starred else np.zeros(len(x), bool)
+            for chosen, suffix in ((~stars, ""), (stars, legend.STAR)):
+                if chosen.any():
+                    marked = replace(look, symbol=look.symbol + suffix)
+                    _symbols(axes, x[chosen], y[chosen], marked, side)
     for items, rule in ((shown.rows, axes.axhline), (shown.columns, axes.axvline)):
         for position in range(1, len(items)):
             if items[position].kind != items[position - 1].kind:
                 rule(position - 0.5, color=_INK, linewidth=0.8)
     marks: dict[tuple[str, str], list[tuple[int, int]]] = {}
     for (i, j), found in shown.measured.items():
-        if found.verdict == "contradicted" or (found.verdict and side >= _LEGIBLE):
+        if found.verdict and side >= _LEGIBLE and (i, j) not in shown.wrong:
             marks.setdefault((str(found.verdict), _LOOKS[kinds[i, j]].ink), []).append((j, i))
+    if shown.wrong:
+        marks["contradicted", _INK] = [(j, i) for i, j in sorted(shown.wrong)]
     for (verdict, ink), places in marks.items():
         _marks(axes, np.array(places, dtype=float), verdict, ink, max(side, _LEGIBLE), 1)
     axes.set(xlim=(across[0], across[-1]), ylim=(down[-1], down[0]))
@@ -154,8 +169,9 @@ def _marks(axes: Any, places: Any, verdict: str, ink: str, side: float, unit: fl
 
 
 def _key_entries(shown: Matrix) -> list[tuple[legend.Look | str, str]]:
-    looks = [legend.LOOKS[cell] for cell in legend.kinds(shown.cells)]
-    verdicts = sorted({found.verdict for found in shown.measured.values() if found.verdict})
+    looks = [legend.EVERY_LOOK[kind] for kind in legend.kinds(shown.kinds)]
+    seen = {str(found.verdict) for found in shown.measured.values() if found.verdict}
+    verdicts = sorted(seen.union(["contradicted"] * bool(shown.wrong)))
     return [
         *((look, look.meaning) for look in looks),
         *((verdict, f"{verdict} in simulation") for verdict in verdicts),

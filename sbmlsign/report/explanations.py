@@ -1,7 +1,7 @@
 """Chooses the explanations that a page carries, within a budget that does not depend on time."""
 
 from collections.abc import Callable, Container, Iterator, Sequence
-from itertools import islice, zip_longest
+from itertools import chain, islice, zip_longest
 from typing import Any
 
 from sbmlsign.errors import SbmlSignError
@@ -10,6 +10,8 @@ from sbmlsign.signs import LEANING, Sign
 from sbmlsign.table import Cell, SignTable
 
 Explain = Callable[[int, int], str]
+#: For a cell, the routes from its input to its output, each with its sign.
+Routes = Callable[[int, int], Sequence[tuple[int, Sequence[str]]]]
 
 #: The most cells explained: those with a sign, then those that are ``?``, then zeros.
 SIGNED, AMBIGUOUS, ZEROS = 2000, 1000, 500
@@ -19,22 +21,34 @@ FULL_SHARE = 50
 CHARACTERS = 600_000
 
 
-def gather(table: SignTable, explain: Explain) -> dict[str, Any]:
-    """``lines`` holds each distinct line once, and ``cells`` their numbers by ``row,column``."""
+def gather(table: SignTable, explain: Explain, routes: Routes | None = None) -> dict[str, Any]:
+    """``lines`` holds each distinct line once, and ``cells`` their numbers by ``row,column``.
+
+    ``routes`` has, by the same key, lists of a sign and then the numbers of the stops.
+    """
     lines: dict[str, int] = {}
     chosen: dict[str, list[int]] = {}
+    drawn: dict[str, list[list[int]]] = {}
     size, names = 0, sbml_names(table)
     for i, j in _order(table.cells, min(1, FULL_SHARE / max(1, len(table.outputs)))):
         try:
             text = [plain(glossed(part, names)) for part in explain(i, j).splitlines()]
+            ways = routes(i, j) if routes and table.cells[i][j].sign is not Sign.ZERO else ()
         except SbmlSignError:
             continue  # The page then shows the command, which will say what is in the way.
-        size += sum(len(part) + 8 for part in set(text) - lines.keys()) + 5 * len(text)
+        stops = [[plain(glossed(stop, names)) for stop in way] for _, way in ways]
+        parts = [*text, *chain(*stops)]
+        size += sum(len(part) + 8 for part in set(parts) if part not in lines) + 5 * len(parts)
         if size > CHARACTERS:
             break
         if text:
             chosen[f"{i},{j}"] = [lines.setdefault(part, len(lines)) for part in text]
-    return {"lines": list(lines), "cells": chosen}
+        if stops:
+            drawn[f"{i},{j}"] = [
+                [sign, *(lines.setdefault(stop, len(lines)) for stop in way)]
+                for (sign, _), way in zip(ways, stops, strict=True)
+            ]
+    return {"lines": list(lines), "cells": chosen, "routes": drawn}
 
 
 def _order(cells: Sequence[Sequence[Cell]], share: float) -> Iterator[tuple[int, int]]:

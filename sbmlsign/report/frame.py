@@ -1,5 +1,6 @@
 """Results as pandas data frames."""
 
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from sbmlsign.report import records
@@ -9,6 +10,10 @@ from sbmlsign.table import SignTable
 
 def to_frame(table: SignTable) -> Any:
     """One row a cell, with the columns of the CSV. Raises UsageError without pandas."""
-    pandas = require("pandas", "frame", "a data frame")
-    frame = pandas.DataFrame(list(records.rows(table)), columns=list(records.columns(table)))
-    return frame.astype({name: float for name in ("sensitivity", "error") if name in frame})
+    return rows_to_frame(records.columns(table), records.rows(table))
+
+
+def rows_to_frame(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Any:
+    """Any rows as a data frame."""
+    frame = require("pandas", "frame", "a data frame").DataFrame(list(rows), columns=list(header))
+    return frame.astype({name: float for name in records.REALS if name in frame})

@@ -8,6 +8,8 @@ from sbmlsign.report.screen import Piece, Screen
 #: Past this many lines, equal rows that say little are shown once.
 LONG = 60
 _GAP = 2
+#: Names take turns on at most this many lines, if that is under half of what steps would take.
+_MOST_TIERS = 6
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ def label_room(screen: Screen) -> int:
 def draw(screen: Screen, grid: Grid) -> int:
     """Names stand over their columns, or in steps where that takes fewer lines.
 
+    The steps of short names start again every few columns.
+
     Columns that do not fit go into further blocks, whose number is returned. No cell is left out.
     """
     names = [screen.length(name) for name in grid.columns]
@@ -40,8 +44,14 @@ def draw(screen: Screen, grid: Grid) -> int:
     step = max(widest + 1, 3)
     indent = max(margin, max(names) - step // 2 - 1)
     steps = _blocks([step] * len(names), screen.width - indent)
+    if len(steps) == 1 and _tiers(names, step) > 2:
+        # Width to spare goes to the columns, so that their names need fewer lines.
+        wider = min((screen.width - indent) // len(names), max(step, 6))
+        if _tiers(names, wider) < min(_tiers(names, step), len(names)) and indent >= max(names):
+            step, steps = wider, [dict.fromkeys(range(len(names)), wider)]
     height = len(grid.rows) + 2
-    stepped = len(steps) * height + len(names) < len(level) * height
+    heads = sum(_tiers([names[column] for column in block], step) for block in steps)
+    stepped = len(steps) * height + heads < len(level) * height
     blocks = steps if stepped else level
     fold = len(blocks) * height > LONG
     for block in blocks:
@@ -51,6 +61,14 @@ def draw(screen: Screen, grid: Grid) -> int:
             screen.line((f"Outputs {span} of {len(names)}", "dim"))
         _block(screen, grid, block, indent if stepped else margin, stepped, fold)
     return len(blocks)
+
+
+def _tiers(lengths: Sequence[int], width: int) -> int:
+    """The lines that names of these lengths need, each ending over a column of this width."""
+    for count in range(1, min(_MOST_TIERS, len(lengths) // 2) + 1):
+        if all(length + 1 < count * width for length in lengths[count:]):
+            return count
+    return len(lengths)
 
 
 def _blocks(widths: Sequence[int], room: int) -> list[dict[int, int]]:
@@ -123,10 +141,20 @@ def _level(screen: Screen, grid: Grid, block: dict[int, int], margin: int) -> No
 def _steps(screen: Screen, grid: Grid, block: dict[int, int], margin: int) -> None:
     stroke = "|" if screen.console.options.ascii_only else "\N{BOX DRAWINGS LIGHT VERTICAL}"
     width = block[min(block)]
-    for position, column in reversed(list(enumerate(block))):
-        name = grid.columns[column]
-        blanks = " " * (margin + position * width + _middle(width) + 1 - screen.length(name))
-        strokes = stroke.rjust(width) * (len(block) - position - 1)
-        screen.line((blanks + name, "bold"), (strokes, "dim"))
+    names = [grid.columns[column] for column in block]
+    ends = [margin + position * width + _middle(width) + 1 for position in range(len(names))]
+    tiers = _tiers(list(map(screen.length, names)), width)
+    for tier in reversed(range(tiers)):
+        # From the right, since a name hides the strokes that come down behind it.
+        pieces: list[Piece] = []
+        free = None
+        for position in reversed(range(len(names))):
+            own = position % tiers == tier
+            if own or (position % tiers > tier and (free is None or ends[position] < free)):
+                text = names[position] if own else stroke
+                gap = 0 if free is None else free - ends[position]
+                pieces += [(" " * gap, ""), (text, "bold" if own else "dim")]
+                free = ends[position] - screen.length(text)
+        screen.line((" " * (free or 0), ""), *reversed(pieces))
     strokes = stroke.rjust(_middle(width) + 1) + stroke.rjust(width) * (len(block) - 1)
     screen.line((screen.pad(grid.corner, margin) + strokes, "dim"))

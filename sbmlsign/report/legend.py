@@ -3,19 +3,42 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from enum import Enum
 from itertools import chain
 
-from sbmlsign.report.names import counted
+from sbmlsign.report.names import counted, glossed, sbml_names
 from sbmlsign.signs import LEANING, Sign
-from sbmlsign.table import Cell, SignTable
+from sbmlsign.table import Cell, Ground, SignTable
 
 CLAIM = (
     "A sign is proved for all positive parameter values: at every positive, non-degenerate "
     "steady state, a small increase of the input, all others held, moves the output that way."
 )
+ORDERS = (
+    "Some cells rest on the kinetic orders of the model's own laws: powers that are written as "
+    "numbers keep their values, and Hill exponents stay positive."
+)
 STABLE = "at stable steady states"
 #: Follows the symbol of a claim that simulation contradicts.
 ALARM = "!"
+#: Follows a sign that holds for a change of any size, in a table where others do not.
+STAR = "*"
+
+
+class Lean(Enum):
+    """What exploring shows of a cell that has no proved sign."""
+
+    ALWAYS_UP = "up in every set"
+    ALWAYS_DOWN = "down in every set"
+    ONLY_UP = "up wherever clear"
+    ONLY_DOWN = "down wherever clear"
+    BOTH_UP = "both ways, up at own values"
+    BOTH_DOWN = "both ways, down at own values"
+    BOTH = "both ways"
+
+
+#: What a cell shows: its claim, or else its evidence.
+Kind = Cell | Lean
 
 
 @dataclass(frozen=True)
@@ -55,17 +78,36 @@ LOOKS = {
         Cell(sign, "stable"): Look(f"({look.symbol})", f"{look.meaning} {STABLE}", *_PALE[sign])
         for sign, look in _ALWAYS.items()
     },
-    Cell(Sign.AMBIGUOUS): Look("?", "ambiguous: the structure fixes no sign", "#e1e3e6", "#555a61"),
+    Cell(Sign.AMBIGUOUS): Look("?", "ambiguous: no sign is proved", "#e1e3e6", "#555a61"),
     Cell(Sign.UNDECIDED): Look("u", "undecided: the budget ran out", "#f6e58d", "#4d4200"),
+}
+# Evidence has arrows, and hues of its own: purple against green, on the grey of a ? if it is mixed.
+_LEANS = {
+    Lean.ALWAYS_UP: ("↑↑", "#e2cdf1", "#3f0d5e"),
+    Lean.ALWAYS_DOWN: ("↓↓", "#c6e9cb", "#0b3d17"),
+    Lean.ONLY_UP: ("↑", "#f3ebf9", "#3f0d5e"),
+    Lean.ONLY_DOWN: ("↓", "#e8f6ea", "#0b3d17"),
+    Lean.BOTH_UP: ("?↑", "#e6e3e9", "#5b3a73"),
+    Lean.BOTH_DOWN: ("?↓", "#e0e6e2", "#2c5a37"),
+    Lean.BOTH: ("↑↓", "#e4e4e4", "#555a61"),
+}
+#: The claims, and after them the evidence.
+EVERY_LOOK: dict[Kind, Look] = {
+    **{cell: look for cell, look in LOOKS.items() if cell.holds},
+    **{
+        lean: Look(symbol, f"unproved: {lean.value}", *colours)
+        for lean, (symbol, *colours) in _LEANS.items()
+    },
+    **{cell: look for cell, look in LOOKS.items() if not cell.holds},
 }
 #: The word for a sign that simulation saw: not a symbol, so that nobody takes it for a claim.
 SEEN = {Sign.UP: "up", Sign.DOWN: "down", Sign.ZERO: "none"}
 
 
-def kinds(cells: Iterable[Iterable[Cell]]) -> list[Cell]:
+def kinds(cells: Iterable[Iterable[Kind]]) -> list[Kind]:
     """The kinds of cell that occur, in the order of the legend."""
     present = set(chain.from_iterable(cells))
-    return [cell for cell in LOOKS if cell in present]
+    return [cell for cell in EVERY_LOOK if cell in present]
 
 
 def seen(signs: Sequence[Sign]) -> str:
@@ -94,9 +136,10 @@ def tally(table: SignTable) -> str:
 
 def claim(table: SignTable) -> str:
     """What a sign in this table means."""
-    stable = any(cell.holds == "stable" for cell in kinds(table.cells))
+    stable = any(cell.holds == "stable" for cell in set(chain.from_iterable(table.cells)))
     parentheses = " A sign in parentheses is proved only for stable steady states." * stable
-    return CLAIM + parentheses + proviso(table)
+    orders = any(ground & Ground.ORDERS for ground in set(b"".join(table.grounds)))
+    return CLAIM + parentheses + f" {ORDERS}" * orders + proviso(table)
 
 
 def proviso(table: SignTable) -> str:
@@ -107,4 +150,5 @@ def proviso(table: SignTable) -> str:
 def refusal(table: SignTable) -> str:
     """Why there are no signs, or only those that a batch had decided when it stopped."""
     state = "Not finished" if table.cells else "Not analysed"
-    return f"{state} ({table.status}): {table.reason or 'no reason was recorded'}"
+    reason = glossed(table.reason or "no reason was recorded", sbml_names(table))
+    return f"{state} ({table.status}): {reason}"

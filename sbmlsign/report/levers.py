@@ -1,17 +1,179 @@
-"""The reverse question: which inputs have a proved effect on one output?"""
+"""The reverse question: which inputs move one output, and which way should each be moved?"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 from sbmlsign.errors import UsageError
-from sbmlsign.signs import LEANING
-from sbmlsign.table import Cell, SignTable
+from sbmlsign.report import exploring, legend, reach
+from sbmlsign.report.names import counted, labels
+from sbmlsign.report.sheet import Block, Heading, Key, Prose, Rows
+from sbmlsign.signs import LEANING, Sign
+from sbmlsign.table import Cell, Ground, SignTable
 
 _WAYS = {None: (1, -1), "up": (1,), "down": (-1,)}
+_MAJORITY = " What to do follows most sets, and has a ? where the own values say the opposite."
+_REST = {Sign.ZERO: "with no effect", Sign.AMBIGUOUS: "ambiguous", Sign.UNDECIDED: "undecided"}
 
 
 def levers(table: SignTable, output: int, direction: str | None = None) -> list[tuple[int, Cell]]:
     """The rows with a sign in this column; with a ``direction``, those that lean that way."""
-    if direction not in _WAYS:
-        raise UsageError(f"the direction is 'up' or 'down', not {direction!r}")
+    ways = _ways(direction)
     column = (row[output] for row in table.cells)
-    return [
-        (i, cell) for i, cell in enumerate(column) if LEANING.get(cell.sign) in _WAYS[direction]
-    ]
+    return [(i, cell) for i, cell in enumerate(column) if LEANING.get(cell.sign) in ways]
+
+
+def _ways(direction: str | None) -> tuple[int, ...]:
+    if direction not in tuple(_WAYS):
+        raise UsageError(f"the direction is 'up' or 'down', not {direction!r}")
+    return _WAYS[direction]
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The levers in a ``column``: a table of one output. If it was explored, all are ranked.
+
+    ``goal`` is the way that the output should go. ``direction`` keeps only the inputs whose
+    increase moves it that way, and ``no_effect`` only those that are proved not to move it.
+    """
+
+    column: SignTable
+    goal: str | None = None
+    direction: str | None = None
+    no_effect: bool = False
+
+    @cached_property
+    def rows(self) -> list[int]:
+        """The inputs chosen, in order."""
+        cells = [cell for (cell,) in self.column.cells]
+        if self.no_effect:
+            return [i for i, cell in enumerate(cells) if cell.sign is Sign.ZERO]
+        if not self.column.exploration:
+            return [i for i, _ in levers(self.column, 0, self.direction)]
+        ways = _ways(self.direction)
+        ranked = sorted(range(len(cells)), key=self._rank)
+        return [i for i in ranked if self.direction is None or self._way(i) in ways]
+
+    @property
+    def table(self) -> SignTable:
+        """The column, cut down to ``rows``."""
+        return self.column.part(self.rows, [0])
+
+    def change(self, row: int) -> str | None:
+        """What to do to an input for the goal; None without a goal, or if nothing tells."""
+        if not (self.goal and (way := self._way(row))):
+            return None
+        return "increase" if way in _WAYS[self.goal] else "decrease"
+
+    def records(self) -> list[dict[str, Any]]:
+        """The levers as JSON has them."""
+        column, found = self.column, []
+        for i in self.rows:
+            entry = {"input": column.inputs[i].id, **column.cells[i][0]._asdict()}
+            entry["any_size"] = column.has(i, 0, Ground.ANY_SIZE)
+            if column.exploration:
+                entry |= column.exploration.cells[i][0]._asdict()
+            found.append(entry | ({"change": self.change(i)} if self.goal else {}))
+        return found
+
+    def blocks(self, room: int = 60) -> Iterator[Block]:
+        """The report, with names of at most ``room`` characters."""
+        column, inputs = self.column, labels(self.column.inputs, room)
+        shown = [kind for (kind,) in exploring.kinds(column)]
+        listed: list[int] = []
+        for heading, rows in self._groups(labels(column.outputs)[0]).items():
+            yield Heading(heading)
+            if not rows:
+                effect = "is proved to have none" if self.no_effect else "has this proved effect"
+                yield Prose(f"no input {effect}")
+            elif column.exploration and not self.no_effect:
+                header: tuple[str, ...] = ("to do", "input", "", *exploring.FIGURES, "id")
+                yield Rows(header, [self._evidence(i, inputs[i], shown[i]) for i in rows])
+            else:
+                header = ("input", "kind", "if raised", "any size", "verdict", "id")
+                yield Rows(header, [self._claim(i, inputs[i]) for i in rows])
+            listed += rows
+        rest = [column.cells[i][0].sign for i in set(range(len(inputs))).difference(listed)]
+        others = [f"{counted(n, 'input')} {_REST[s]}" for s in _REST if (n := rest.count(s))]
+        if others and not self.direction:
+            yield Heading(f"Not listed: {', '.join(others)}.", "")
+        if listed:
+            yield Key(legend.kinds([[shown[i] for i in listed]]))
+        proved = column.part([i for i in listed if column.cells[i][0].holds], [0])
+        if proved.cells:
+            large = reach.sizes(proved)
+            some = f"Some are proved also {reach.ANY_SIZE}: see the column any size, or the JSON."
+            yield Prose(
+                f"{legend.claim(proved)} {some if large.starred else large.sentence}", "quiet"
+            )
+        if unique := reach.uniqueness(column):
+            yield Prose(unique, "quiet")
+        if explored := column.exploration:
+            yield Heading("Exploration")
+            yield from exploring.account(column, explored)
+            follows = _MAJORITY * bool(self.goal)
+            yield Prose(f"{exploring.NO_PROOF}{follows} {exploring.SCALED}", "quiet")
+            yield from exploring.faults(column, explored)
+
+    def _groups(self, target: str) -> dict[str, list[int]]:
+        if self.no_effect:
+            return {f"No effect on {target}": self.rows}
+        verb = "raise" if self.goal == "up" else "lower"
+        if self.column.exploration:
+            aim = f"To {verb} {target}" if self.goal else f"What moves {target}"
+            cells = {i: self.column.cells[i][0] for i in self.rows}
+            groups = {f"{aim}: proved": [i for i, c in cells.items() if c.sign in LEANING]}
+            if seen := [i for i, cell in cells.items() if not cell.holds]:
+                groups[f"{aim}: not proved, by agreement among the sets and then by size"] = seen
+            return groups
+        if self.goal:
+            (way,) = _WAYS[self.goal]
+            ways = {f"To {verb} {target}, increase": way, f"To {verb} {target}, decrease": -way}
+        else:
+            verbs = {1: "raises", -1: "lowers"}
+            ways = {f"An increase {verbs[way]} {target}": way for way in _ways(self.direction)}
+        return {text: [i for i in self.rows if self._way(i) == way] for text, way in ways.items()}
+
+    def _claim(self, row: int, label: str) -> tuple[str | Prose | Cell, ...]:
+        column, item = self.column, self.column.inputs[row]
+        measured = column.validation and column.validation.cells.get(
+            (item.id, column.outputs[0].id)
+        )
+        large = "yes" * column.has(row, 0, Ground.ANY_SIZE)
+        verdict = measured.verdict if measured else None
+        return label, item.kind, column.cells[row][0], large, verdict or "", self._id(row, label)
+
+    def _evidence(
+        self, row: int, label: str, kind: legend.Kind
+    ) -> tuple[str | Prose | legend.Kind, ...]:
+        assert self.column.exploration
+        found, item = self.column.exploration.cells[row][0], self.column.inputs[row]
+        change = self.change(row) or ""
+        doubt = "?" * bool(change and self._way(row) * (found.response or 0) < 0)
+        # A label that can be typed as it stands needs no id beside it.
+        unique = sum(other.name == label for other in self.column.inputs) == 1
+        typable = unique or label.endswith(f"({item.id.rpartition(':')[2]})")
+        id_ = "" if typable else self._id(row, label)
+        return change + doubt, label, kind, *exploring.figures(found), id_
+
+    def _id(self, row: int, label: str) -> Prose:
+        id_ = self.column.inputs[row].id
+        return Prose("" if label == id_ else id_, "quiet")
+
+    def _way(self, row: int) -> int:
+        """The proved way of a cell, else that of most sets, else that of the own values; or 0."""
+        cell, explored = self.column.cells[row][0], self.column.exploration
+        if cell.holds or not explored:
+            return LEANING.get(cell.sign, 0)
+        found = explored.cells[row][0]
+        lead = found.rises - found.falls or found.response or 0
+        return (lead > 0) - (lead < 0)
+
+    def _rank(self, row: int) -> tuple[int, int, float]:
+        """Proved signs, then open cells by agreement, then proved zeros; equals go by size."""
+        assert self.column.exploration
+        cell, found = self.column.cells[row][0], self.column.exploration.cells[row][0]
+        if cell.holds:
+            return 2 * (cell.sign is Sign.ZERO), 0, -exploring.size(found)
+        return 1, -max(found.rises, found.falls), -exploring.size(found)

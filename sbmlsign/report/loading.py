@@ -124,6 +124,7 @@ def _table(data: Mapping[str, Any]) -> SignTable:
         patterns=_patterns(data) if "patterns" in data else None,
         witness=_witness(_get(data, "witness", dict)) if "witness" in data else None,
         options=_get(data, "options", dict | None) or {},
+        names=_names(_get(data, "names", dict | None) or {}),
     )
 
 
@@ -134,6 +135,10 @@ def _items(data: Mapping[str, Any], key: str) -> tuple[Item, ...]:
         )
         for e in _each(data, key, dict)
     )
+
+
+def _names(entry: Mapping[str, Any]) -> dict[str, str]:
+    return {id_: _get(entry, id_, str) for id_ in entry}
 
 
 def _witness(entry: Mapping[str, Any]) -> Witness:
@@ -241,6 +246,7 @@ def _measurement(entry: Mapping[str, Any]) -> Measurement:
         _number(entry, "error"),
         tuple(map(_sign, _each(entry, "seen", str))),
         _get(entry, "cause", str | None),
+        _number(entry, "scaled"),
     )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from sbmlsign.report import legend
+from sbmlsign.report import exploring, legend, reach
 from sbmlsign.report.names import counted, labels, labels_by_id, plain
 from sbmlsign.signs import Sign
 from sbmlsign.table import Cell, Item, Measurement, Patterns, SignTable
@@ -11,16 +11,24 @@ from sbmlsign.table import Cell, Item, Measurement, Patterns, SignTable
 
 @dataclass(frozen=True)
 class Matrix:
-    """``summary`` goes above it and ``meaning`` below; ``measured`` is keyed by position."""
+    """``summary`` goes above it and ``meaning`` below; ``measured`` is keyed by position.
+
+    ``cells`` are the claims, and ``kinds`` what is shown, which is evidence where there is no
+    claim. ``wrong`` has the places of contradicted claims, and ``starred`` is as in ``Reach``.
+    """
 
     rows: Sequence[Item]
     columns: Sequence[Item]
     cells: Sequence[Sequence[Cell]]
+    kinds: Sequence[Sequence[legend.Kind]]
     row_title: str
     column_title: str
     summary: str
     meaning: str
     measured: Mapping[tuple[int, int], Measurement] = field(default_factory=dict)
+    wrong: frozenset[tuple[int, int]] = frozenset()
+    starred: Sequence[Sequence[bool]] = ()
+    uniqueness: str = ""
 
     @property
     def empty(self) -> bool:
@@ -39,15 +47,30 @@ def signs(table: SignTable) -> Matrix:
     rows = {item.id: i for i, item in enumerate(table.inputs)}
     columns = {item.id: j for j, item in enumerate(table.outputs)}
     cells = table.validation.cells if table.validation else {}
+    measured = {
+        (rows[i], columns[o]): found
+        for (i, o), found in cells.items()
+        if i in rows and o in columns
+    }
+    wrong = {place for place, found in measured.items() if found.verdict == "contradicted"}
+    for each in table.contradictions:
+        if each["input"] in rows and each["output"] in columns:
+            wrong.add((rows[each["input"]], columns[each["output"]]))
+    large = reach.sizes(table)
+    meaning = [legend.claim(table), large.sentence, exploring.NO_PROOF * bool(table.exploration)]
     return Matrix(
         table.inputs,
         table.outputs,
         table.cells,
+        exploring.kinds(table),
         "Increase of",
         "Response at steady state",
         legend.tally(table),
-        legend.claim(table),
-        {(rows[i], columns[o]): found for (i, o), found in cells.items()},
+        " ".join(filter(None, meaning)),
+        measured,
+        frozenset(wrong),
+        large.starred,
+        reach.uniqueness(table),
     )
 
 
@@ -71,10 +94,12 @@ def _patterns(table: SignTable, patterns: Patterns) -> Matrix:
         meaning = "Each row shows how the outputs may move together. There may be other rows."
     doubts = (Sign.AMBIGUOUS, Sign.UNDECIDED)
     cell = {sign: Cell(sign, None if sign in doubts else "always") for sign in Sign}
+    cells = [[cell[vector[item.id]] for item in columns] for vector in vectors]
     return Matrix(
         [Item(str(number), "pattern") for number in range(1, len(vectors) + 1)],
         columns,
-        [[cell[vector[item.id]] for item in columns] for vector in vectors],
+        cells,
+        cells,
         "Pattern",
         f"Response to an increase of {source}",
         summary,

@@ -2,12 +2,16 @@
 
 from collections import Counter
 
+from sbmlsign.evidence import Exploration
 from sbmlsign.findings import listing
 from sbmlsign.report import legend
-from sbmlsign.report.names import counted, labels_by_id, line, plain
+from sbmlsign.report.names import counted, glossed, labels_by_id, line, plain, sbml_names
 from sbmlsign.table import Measurement, SignTable, Validation
 
-SENSITIVITY = "The measured sensitivity is d output / d input at the model's own values."
+SENSITIVITY = (
+    "The measured sensitivity is d output / d input at the model's own values; scaled, it is "
+    "d ln(output) / d ln(input)."
+)
 
 
 def headline(validation: Validation) -> str:
@@ -45,17 +49,20 @@ def causes(validation: Validation) -> list[str]:
     return [f"{number:,} inconclusive: {line(cause)}" for cause, number in found.most_common()]
 
 
-def contradictions(table: SignTable, validation: Validation) -> list[tuple[str, list[str]]]:
+def contradictions(
+    table: SignTable, check: Validation | Exploration
+) -> list[tuple[str, list[str]]]:
     """Each contradicted cell, with the lines that say how to repeat the measurement."""
     inputs, outputs = labels_by_id(table.inputs), labels_by_id(table.outputs)
+    names = sbml_names(table)
     return [
         (
             plain(
                 f"{inputs.get(c['input'], c['input'])} -> {outputs.get(c['output'], c['output'])}"
             ),
-            [plain(text) for text in c["message"].split("\n")],
+            [plain(glossed(text, names)) for text in c["message"].split("\n")],
         )
-        for c in validation.contradictions
+        for c in check.contradictions
     ]
 
 
@@ -73,6 +80,8 @@ def describe(found: Measurement) -> str:
     if found.sensitivity is not None:
         error = f" \N{PLUS-MINUS SIGN} {found.error:.1g}" if found.error else ""
         parts.append(f"measured {number(found.sensitivity)}{error}")
+    if found.scaled is not None:
+        parts.append(f"scaled {number(found.scaled)}")
     if found.seen:
         parts.append(f"seen: {legend.seen(found.seen)}")
     if found.cause:

@@ -9,8 +9,17 @@ from sbmlsign.table import Item, SignTable
 
 #: An id that a modeller chose, as ``E0`` or ``total:ppERK``.
 _SHORTHAND = re.compile(r"(?:total:|init:)?(?![a-z_]*\d+$)(\w{1,10})")
-#: An id that a program made up, as ``s17``, ``reaction_3.k`` or a UUID, and not within a formula.
-_OPAQUE = re.compile(r"(?<!\S)(?:total:|init:)?(?:[a-z_]+\d+|\w{30,})(?:\.\w+)?(?=[,;:.]?(?:\s|$))")
+#: An id that says nothing at all: PySB's ``__s0``, or a UUID.
+_MADE_UP = r"__\w*\d|\w{30,}"
+_MENTION = re.compile(
+    # What a user is to type: a command up to the end of its sentence, or an option with its value.
+    r"""(?P<typed>sbmlsign\ [a-z]+\ .*?(?=[.;]\s|$)"""
+    r"""|(?<![\w-])--[a-z-]+[ =](?:"[^"]*"|'[^']*'|(?!--)\S+))"""
+    rf"|(?<![\w.:])(?P<kind>total:|init:|final:)?(?P<made>{_MADE_UP})(?P<local>\.\w+)?(?!\w)"
+    # An id that says little, as ``s17`` or ``reaction_3.k``, and not within a formula.
+    r"|(?<!\S)(?:total:|init:)?[a-z_]+\d+(?:\.\w+)?(?=[,;:.]?(?:\s|$))",
+    re.MULTILINE,
+)
 
 
 def plain(text: str) -> str:
@@ -92,23 +101,53 @@ def labels_by_id(items: Sequence[Item], most: int = 60) -> dict[str, str]:
     return dict(zip((item.id for item in items), labels(items, most), strict=True))
 
 
+def made_up(id_: str) -> bool:
+    """Whether an id means nothing to a reader."""
+    return bool(re.search(_MADE_UP, id_))
+
+
 def sbml_names(table: SignTable) -> dict[str, str]:
-    return {item.id: item.name for item in (*table.inputs, *table.outputs) if item.name}
+    """The names by id. One that several ids share has its id after it."""
+    own = {item.id: item.name for item in (*table.inputs, *table.outputs) if item.name}
+    names = {**table.names, **own}
+    uses = Counter(names.values())
+    return {
+        id_: _with_id(name, id_, 60) if uses[name] > 1 and made_up(id_) else name
+        for id_, name in names.items()
+    }
+
+
+def named(table: SignTable, ids: Iterable[str]) -> list[str]:
+    """A label for each id, as in the table's rows and columns."""
+    names, wanted = sbml_names(table), list(ids)
+    texts = {names.get(id_) for id_ in wanted}
+    namesakes = [id_ for id_ in table.species if id_ in names and names[id_] in texts]
+    items = [Item(id_, "", names.get(id_, "")) for id_ in dict.fromkeys(wanted + namesakes)]
+    return list(map(labels_by_id(items, 40).__getitem__, wanted))
 
 
 def glossed(text: str, names: Mapping[str, str]) -> str:
-    """A sentence in ids, with its name after each id that says nothing.
+    """A sentence in ids, with names for those that say nothing. What is to be typed stays.
 
     >>> glossed("s1 and E make s2, at the rate s1*E", {"s1": "Raf", "E": "Kinase"})
     's1 (Raf) and E make s2, at the rate s1*E'
+    >>> glossed("__s0 runs out: use --absent __s0", {"__s0": "Bid"})
+    'Bid runs out: use --absent __s0'
     """
 
     def gloss(match: re.Match[str]) -> str:
+        if match["typed"]:
+            return match[0]
+        if match["made"]:
+            if match[0] in names:
+                return shorten(line(names[match[0]]), 80)
+            name = shorten(line(names.get(match["made"], match["made"])), 80)
+            return f"{match['kind'] or ''}{name}{match['local'] or ''}"
         name = names.get(match[0], match[0])
         said = _letters(name) in _letters(match[0]) or f"({name})" in text
         return match[0] if said else f"{match[0]} ({shorten(line(name), 60)})"
 
-    return _OPAQUE.sub(gloss, text)
+    return _MENTION.sub(gloss, text) if names else text
 
 
 def title(table: SignTable) -> str:
@@ -132,9 +171,11 @@ def combination(weights: Mapping[str, int | Fraction], names: Mapping[str, str])
 
 def totals(table: SignTable, by_id: bool = False) -> list[tuple[str, str]]:
     """The label and the sum of each moiety, with names for the ids that say nothing."""
+    shown = {item.id for item in table.outputs}
+    hidden = [Item(s, "species", table.names.get(s, "")) for s in table.species if s not in shown]
     inputs, outputs = (
         {id_: text for id_, text in labels_by_id(items).items() if not _SHORTHAND.fullmatch(id_)}
-        for items in (((), ()) if by_id else (table.inputs, table.outputs))
+        for items in (((), ()) if by_id else (table.inputs, (*table.outputs, *hidden)))
     )
     outputs = {id_: f'"{text}"' if set(text) & set("+-") else text for id_, text in outputs.items()}
     remark = "  (not fixed: set on the way to the steady state)"

@@ -2,18 +2,30 @@
 
 from collections.abc import Iterable
 
-from sbmlsign.report import legend, remarks
+from sbmlsign.report import legend, remarks, sheet
+from sbmlsign.report.legend import Kind, Lean
 from sbmlsign.report.names import title, totals
 from sbmlsign.report.screen import Piece, Screen
 from sbmlsign.signs import LEANING, Sign
-from sbmlsign.table import Cell, SignTable
+from sbmlsign.table import SignTable
 
 ALARM_STYLE = "bold bright_white on red"
 #: How many messages of one code a report shows. Assumptions are never cut.
 _MOST = {"warning": 5, "note": 2}
 
 
-def _style(cell: Cell) -> str:
+_TONES = {"": "", "quiet": "dim", "strong": "bold", "caution": "yellow", "alarm": ALARM_STYLE}
+_LEANS = {
+    Lean.ALWAYS_UP: "color(135)",
+    Lean.ONLY_UP: "color(135)",
+    Lean.ALWAYS_DOWN: "color(35)",
+    Lean.ONLY_DOWN: "color(35)",
+}
+
+
+def _style(cell: Kind) -> str:
+    if isinstance(cell, Lean):
+        return _LEANS.get(cell, "dim")
     if cell.sign not in LEANING:
         return "magenta" if cell.sign is Sign.UNDECIDED else "dim"
     # Orange and blue of middle lightness read on dark and light backgrounds alike.
@@ -21,8 +33,8 @@ def _style(cell: Cell) -> str:
     return f"bold {colour}" if cell.holds == "always" else colour
 
 
-PIECES: dict[Cell, Piece] = {
-    cell: (look.symbol, _style(cell)) for cell, look in legend.LOOKS.items()
+PIECES: dict[Kind, Piece] = {
+    cell: (look.symbol, _style(cell)) for cell, look in legend.EVERY_LOOK.items()
 }
 
 
@@ -36,9 +48,9 @@ def opening(screen: Screen, table: SignTable) -> bool:
     return table.status == "analysed" or bool(table.cells)
 
 
-def key(screen: Screen, cells: Iterable[Cell], alarm: bool = False) -> None:
+def key(screen: Screen, cells: Iterable[Kind], alarm: bool = False) -> None:
     """The legend for these kinds of cell, in as few lines as fit."""
-    entries = [(PIECES[cell], legend.LOOKS[cell].meaning) for cell in cells]
+    entries = [(PIECES[cell], legend.EVERY_LOOK[cell].meaning) for cell in cells]
     if alarm:
         entries.append(((legend.ALARM, ALARM_STYLE), "contradicted by simulation"))
     screen.line()
@@ -55,6 +67,34 @@ def key(screen: Screen, cells: Iterable[Cell], alarm: bool = False) -> None:
         screen.line(*pieces)
 
 
+def paint(screen: Screen, blocks: Iterable[sheet.Block]) -> None:
+    """Lay the blocks of a sheet out. Paragraphs are indented under a strong heading."""
+    lead: list[Piece] = []
+    for block in blocks:
+        match block:
+            case sheet.Heading(text, tone):
+                screen.heading(text, _TONES[tone])
+                lead = [("  ", "")] * bool(tone)
+            case sheet.Prose(text, tone):
+                screen.prose(text, _TONES[tone], lead)
+            case sheet.Verbatim(lines):
+                for text in lines:
+                    screen.line((f"  {text}", ""))
+            case sheet.Rows(header, rows):
+                screen.columns(header, [list(map(_piece, row)) for row in rows])
+            case sheet.Pairs(entries):
+                screen.pairs(entries)
+            case sheet.Key(kinds):
+                key(screen, kinds)
+                lead = []
+
+
+def _piece(entry: str | sheet.Prose | Kind) -> Piece:
+    if isinstance(entry, sheet.Prose):
+        return entry.text, _TONES[entry.tone]
+    return (entry, "") if isinstance(entry, str) else PIECES[entry]
+
+
 def moieties(screen: Screen, table: SignTable, by_id: bool = False) -> None:
     if table.moieties:
         screen.heading("Conserved totals")
@@ -65,7 +105,7 @@ def findings(screen: Screen, table: SignTable, whole: bool = False) -> None:
     """Absent species, all assumptions, and the other findings: ``whole``, or a few of each code."""
     if absent := remarks.absent(table):
         screen.heading(absent, "")
-    for severity, groups in remarks.sections(table):
+    for severity, groups in remarks.sections(table, whole):
         screen.heading(remarks.HEADINGS[severity])
         entries = []
         for group in groups:

@@ -13,6 +13,8 @@ HEADINGS: dict[Severity, str] = {
     "warning": "Warnings",
     "note": "Notes",
 }
+#: These say how a model differs from the paper's, which is no fault: only ``check`` shows them.
+_FOR_CHECK = ("rate-axiom",)
 _WORD = re.compile(r"(\w+(?:[.:]\w+)*)")
 
 
@@ -24,13 +26,13 @@ class Group:
     messages: tuple[str, ...]
 
 
-def sections(table: SignTable) -> Iterator[tuple[Severity, list[Group]]]:
+def sections(table: SignTable, whole: bool = False) -> Iterator[tuple[Severity, list[Group]]]:
     """The findings by severity, assumptions first, and within that by code."""
-    names = sbml_names(table)
+    names, hidden = sbml_names(table), ALERTS if whole else (*ALERTS, *_FOR_CHECK)
     for severity in HEADINGS:
         by_code: dict[str, list[Finding]] = {}
         for finding in dict.fromkeys(table.findings):
-            if finding.severity == severity and finding.code not in ALERTS:
+            if finding.severity == severity and finding.code not in hidden:
                 by_code.setdefault(finding.code, []).append(finding)
         groups = [
             Group(plain(code), _messages(found, names, table.model))
@@ -55,7 +57,10 @@ def absent(table: SignTable) -> str:
     """A sentence on the absent species that no assumption is about; empty if there are none."""
     subjects = {f.subject for f in table.findings if f.severity == "assumption"}
     species = joined(id_ for id_ in table.absent if id_ not in subjects)
-    return species and f"Taken to be zero at the steady state: {species}."
+    return (
+        species
+        and f"Taken to be zero at the steady state: {line(glossed(species, sbml_names(table)))}."
+    )
 
 
 def _messages(findings: list[Finding], names: dict[str, str], model: str) -> tuple[str, ...]:

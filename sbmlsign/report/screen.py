@@ -14,6 +14,7 @@ from sbmlsign.report.names import plain
 Piece = tuple[str, str]
 #: Sentences wider than this are hard to read, however wide the terminal.
 PROSE = 110
+_PLAIN_ARROWS = str.maketrans("↑↓", "^v")
 
 
 class Screen:
@@ -22,7 +23,7 @@ class Screen:
     def __init__(self, console: Console) -> None:
         self.console = console
         self.width = max(console.width, 40)
-        self._encoding = console.encoding
+        self._encoding, self._ascii_only = console.encoding, console.options.ascii_only
         self._segments: list[Segment] = []
 
     def printable(self, text: str) -> str:
@@ -30,6 +31,8 @@ class Screen:
         text = plain(text)
         if text.isascii():
             return text
+        if self._ascii_only:
+            text = text.translate(_PLAIN_ARROWS)
         return text.encode(self._encoding, "backslashreplace").decode(self._encoding)
 
     def length(self, text: str) -> int:
@@ -75,6 +78,8 @@ class Screen:
     def columns(self, header: Sequence[str], rows: Sequence[Sequence[Piece]]) -> None:
         """An indented table of short entries, without the columns that are empty."""
         kept = [k for k in range(len(header)) if any(row[k][0] for row in rows)]
+        if not kept:
+            return
         rows = [[row[k] for k in kept] for row in ([(name, "dim") for name in header], *rows)]
         widths = [max(self.length(row[k][0]) for row in rows) for k in range(len(kept))]
         for row in rows:

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from functools import cache
 from typing import Any, get_args
@@ -26,7 +26,7 @@ def to_dict(table: SignTable) -> dict[str, Any]:
     """The result in plain dicts, lists, strings and finite numbers."""
     signs, further = [], _further(table)
     for i, (source, row) in enumerate(zip(table.inputs, table.cells, strict=False)):
-        grounds = table.grounds[i] if table.grounds else bytes(len(row))
+        grounds = _grounds(table, i)
         for j, (target, cell) in enumerate(zip(table.outputs, row, strict=True)):
             entry = {"input": source.id, "output": target.id, **_claim(cell, grounds[j])}
             signs.append(entry | further(i, j) if further else entry)
@@ -69,12 +69,16 @@ def _list_field(key: str, lines: Iterable[str]) -> str:
     return f"  {_encode(key)}: [\n    {body}\n  ]" if body else f"  {_encode(key)}: []"
 
 
-def _claim(cell: Cell, ground: int) -> dict[str, Any]:
-    claim = {
-        "sign": str(cell.sign),
-        "holds": cell.holds,
-        "any_size": bool(ground & Ground.ANY_SIZE),
-    }
+def _grounds(table: SignTable, row: int) -> Sequence[int | None]:
+    """A result of the first release has none, and gains none by being saved again."""
+    return table.grounds[row] if table.grounds else [None] * len(table.outputs)
+
+
+def _claim(cell: Cell, ground: int | None) -> dict[str, Any]:
+    claim: dict[str, Any] = {"sign": str(cell.sign), "holds": cell.holds}
+    if ground is None:
+        return claim
+    claim["any_size"] = bool(ground & Ground.ANY_SIZE)
     return claim | {key: True for key, bit in GROUNDS.items() if ground & bit}
 
 
@@ -98,7 +102,7 @@ def _sign_lines(table: SignTable) -> Iterator[str]:
     claim, further = cache(lambda *key: _encode(_claim(*key))[1:-1]), _further(table)
     for i, (source, row) in enumerate(zip(table.inputs, table.cells, strict=False)):
         start = f'{{"input": {_encode(source.id)}'
-        grounds = table.grounds[i] if table.grounds else bytes(len(row))
+        grounds = _grounds(table, i)
         for j, (middle, cell, ground) in enumerate(zip(targets, row, grounds, strict=True)):
             more = further and further(i, j)
             end = ", " + _encode(more)[1:] if more else "}"
@@ -125,14 +129,16 @@ def _head(table: SignTable) -> dict[str, Any]:
     if table.robustness:
         head["robustness"] = asdict(table.robustness)
     if table.exploration:
-        head["exploration"] = {k: v for k, v in vars(table.exploration).items() if k != "cells"}
+        head["exploration"] = _summary(table.exploration)
     if table.options:
         head["options"] = table.options
+    if table.names:
+        head["names"] = table.names
     if table.witness:
         head["witness"] = vars(table.witness)
     if validation := table.validation:
         head["validation"] = {verdict: validation.count(verdict) for verdict in get_args(Verdict)}
-        head["validation"] |= {k: v for k, v in vars(validation).items() if k != "cells"}
+        head["validation"] |= _summary(validation)
     if patterns := table.patterns:
         head |= {
             "pattern_input": patterns.input,
@@ -141,6 +147,11 @@ def _head(table: SignTable) -> dict[str, Any]:
             "complete": patterns.complete,
         }
     return ready(head)
+
+
+def _summary(data: Any) -> dict[str, Any]:
+    """All fields of a dataclass but its cells."""
+    return {name: getattr(data, name) for name in data.__dataclass_fields__ if name != "cells"}
 
 
 def ready(value: Any) -> Any:

@@ -1,16 +1,19 @@
 """What ``check`` reports: the network as it was read, its moieties and g-rows, and the findings."""
 
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any
 
 from rich.console import Console
 
 from sbmlsign.algebra.expr import Number
 from sbmlsign.algebra.text import show
+from sbmlsign.knowledge import joined as all_of
+from sbmlsign.knowledge import own_value_findings
 from sbmlsign.network import Network, Reaction
 from sbmlsign.problem import Problem
 from sbmlsign.report import passages, serial
-from sbmlsign.report.names import combination, counted, joined, line
+from sbmlsign.report.names import combination, counted, glossed, joined, line, sbml_names
 from sbmlsign.report.screen import Screen
 from sbmlsign.signs import Sign
 from sbmlsign.study import Study
@@ -44,7 +47,7 @@ def structure_dict(study: Study) -> dict[str, Any]:
             }
             for reaction in reactions
         ],
-        "rates": _rates(study, problem) if problem else [],
+        "rates": _rates(study) if problem else [],
         "g_rows": _g_rows(study, problem) if problem else [],
         "violations": list(study.violations),
     }
@@ -67,7 +70,7 @@ def print_structure(study: Study, console: Console) -> None:
             ]
         screen.prose(", ".join(sizes))
         _print_species(screen, study, network)
-        _print_reactions(screen, data["reactions"], data["rates"])
+        _print_reactions(screen, study, data["reactions"], data["rates"])
     if analysed:
         passages.moieties(screen, table, by_id=True)
         _print_g_rows(screen, data["g_rows"])
@@ -78,7 +81,7 @@ def print_structure(study: Study, console: Console) -> None:
         said = {finding.message for finding in table.findings}
         for violation in study.violations:
             if violation not in said:
-                screen.prose(violation, lead=[("  - ", "")])
+                screen.prose(glossed(violation, sbml_names(table)), lead=[("  - ", "")])
     passages.findings(screen, table, whole=True)
     screen.flush()
 
@@ -98,16 +101,26 @@ def _arrow(stoichiometry: Mapping[str, Number]) -> str:
     return f"{left or '()'} -> {right or '()'}" if left or right else "no net change"
 
 
-def _rates(study: Study, problem: Problem) -> list[dict[str, Any]]:
+def _rates(study: Study) -> list[dict[str, Any]]:
+    """Those of the last reading, which keeps the model's reactions whole where it can.
+
+    What is left of a written total is named as written where a rate reads it, and never changed.
+    """
+    model, signed = study.readings[-1]
+    species = signed.problems[0].species
     return [
         {
             "id": rate.id,
             "reactions": list(rate.reactions),
-            "stoichiometry": {problem.species[j]: n for j, n in rate.stoichiometry.items()},
-            "law": show(study.signed.rate_laws[rate.id]),
-            "depends": {problem.species[j]: str(sign) for j, sign in sorted(rate.depends.items())},
+            "stoichiometry": {
+                species[j]: n
+                for j, n in rate.stoichiometry.items()
+                if species[j] not in model.auxiliary
+            },
+            "law": show(signed.rate_laws[rate.id]),
+            "depends": {species[j]: str(sign) for j, sign in sorted(rate.depends.items())},
         }
-        for rate in problem.rates
+        for rate in signed.problems[0].rates
     ]
 
 
@@ -144,16 +157,39 @@ def _print_species(screen: Screen, study: Study, network: Network) -> None:
 
 
 def _print_reactions(
-    screen: Screen, reactions: list[dict[str, Any]], rates: list[dict[str, Any]]
+    screen: Screen, study: Study, reactions: list[dict[str, Any]], rates: list[dict[str, Any]]
 ) -> None:
     if reactions:
         screen.heading("Reactions: net change and law")
         screen.pairs((r["id"], f"{r['equation']}; {r['law']}") for r in reactions)
-    if rates:
-        screen.heading("Rates as analysed, with the signs proved from their laws")
-        screen.pairs(
-            (r["id"], f"{_arrow(r['stoichiometry'])}; {_dependence(r['depends'])}") for r in rates
-        )
+    if not (rates and study.network):
+        return
+    kept = set(study.table.species)
+    changes = {
+        r.id: {s: n for s, n in r.stoichiometry.items() if s in kept and n}
+        for r in study.network.reactions
+    }
+    screen.heading("Rates as analysed, with the signs proved from their laws")
+    screen.pairs((r["id"], f"{_effect(r, changes)}; {_dependence(r['depends'])}") for r in rates)
+    if study.second:
+        model, signed = study.second
+        assumed = own_value_findings(all_of(model.own_values, signed.own_values))
+        for finding in (*model.findings, *assumed):
+            if finding.severity == "assumption" and finding not in study.table.findings:
+                message = glossed(finding.message, sbml_names(study.table))
+                screen.prose(f"Assumed for these rates: {line(message)}", lead=[("  ", "")])
+
+
+def _effect(rate: Mapping[str, Any], changes: Mapping[str, Mapping[str, Number]]) -> str:
+    """An arrow only for what one of the rate's reactions does: a shared term is no reaction."""
+    own = rate["stoichiometry"]
+    for theirs in (changes.get(name, {}) for name in rate["reactions"]):
+        if theirs.keys() == own.keys():
+            ratios = {Fraction(theirs[s]) / own[s] for s in own}
+            if len(ratios) == 1 and ratios.pop() > 0:
+                return _arrow(own)
+    moved = ", ".join(f"{species} by {weight:+}" for species, weight in own.items())
+    return f"a term of the rate laws that changes {moved or 'no species'}"
 
 
 def _dependence(depends: Mapping[str, str]) -> str:

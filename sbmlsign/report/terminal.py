@@ -1,32 +1,51 @@
 """Results in a terminal. Each ``print_`` function is a whole report, assumptions included."""
 
 import io
-from collections import Counter
+from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import compress
 
 from rich.console import Console
 
-from sbmlsign.report import grid, legend, passages, verdicts
-from sbmlsign.report.levers import levers
+from sbmlsign.report import exploring, grid, legend, passages, robustness, verdicts
+from sbmlsign.report.levers import Choice
 from sbmlsign.report.matrix import Matrix, matrix
-from sbmlsign.report.names import counted, labels, plain
+from sbmlsign.report.names import made_up, plain
 from sbmlsign.report.screen import Screen
-from sbmlsign.signs import LEANING, Sign
+from sbmlsign.report.sheet import Block, Heading
+from sbmlsign.signs import LEANING
 from sbmlsign.table import SignTable
 
-__all__ = ["plain", "print_levers", "print_patterns", "print_table", "to_text"]
+__all__ = [
+    "plain",
+    "print_levers",
+    "print_patterns",
+    "print_sheet",
+    "print_table",
+    "sheet_text",
+    "to_text",
+]
 
 _ELSEWHERE = (
     "For one input use --perturb, for one output sbmlsign levers, and to browse --format html."
 )
+#: So many entries of each list of robustness are shown.
+_FEW = 3
 
 
-def print_table(table: SignTable, console: Console) -> None:
-    """All that the table holds: signs or patterns, totals, findings and validation."""
+def print_table(table: SignTable, console: Console, *, whole: bool = False, hint: str = "") -> None:
+    """All that the table holds, and then the ``hint``. ``whole`` lists every scaled response."""
     screen = Screen(console)
     if passages.opening(screen, table):
         _matrix(screen, matrix(table))
+        if table.exploration and not table.patterns:
+            room = max(24, screen.width - 56)
+            passages.paint(screen, exploring.responses(table, table.exploration, whole, room))
         passages.moieties(screen, table)
-    _close(screen, table)
+        if entries := robustness.entries(table, table.robustness, _FEW):
+            screen.heading("Robustness")
+            screen.pairs(entries)
+    _close(screen, table, hint)
 
 
 def print_patterns(table: SignTable, console: Console) -> None:
@@ -37,36 +56,61 @@ def print_patterns(table: SignTable, console: Console) -> None:
     _close(screen, table)
 
 
-def print_levers(
-    table: SignTable, output_index: int, direction: str | None, console: Console
-) -> None:
-    """The inputs with a proved effect on one output, by what an increase does.
-
-    With a ``direction``, the inputs that lean the other way are listed as those to lower.
-    """
+def print_levers(choice: Choice, console: Console, *, hint: str = "") -> None:
+    """The inputs that move one output, by what an increase does or by what to do for a goal."""
     screen = Screen(console)
-    if passages.opening(screen, table):
-        _levers(screen, table, output_index, direction)
-    passages.findings(screen, table)
+    if passages.opening(screen, choice.column):
+        passages.paint(
+            screen, choice.blocks(max(16, screen.width - 70) if choice.column.exploration else 60)
+        )
+    passages.findings(screen, choice.column)
+    _end(screen, hint)
+
+
+def print_sheet(blocks: Iterable[Block], console: Console) -> None:
+    """Any report that is made of blocks."""
+    screen = Screen(console)
+    passages.paint(screen, blocks)
     screen.flush()
 
 
-def to_text(table: SignTable) -> str:
+def to_text(table: SignTable, hint: str = "") -> str:
     """``print_table`` without colour, 100 columns wide."""
+    return _captured(partial(print_table, table, hint=hint))
+
+
+def sheet_text(blocks: Iterable[Block]) -> str:
+    """``print_sheet`` likewise."""
+    return _captured(partial(print_sheet, blocks))
+
+
+def _captured(paint: Callable[[Console], None]) -> str:
     stream = io.StringIO()
-    console = Console(
-        file=stream, width=100, color_system=None, force_jupyter=False, legacy_windows=False
+    paint(
+        Console(
+            file=stream, width=100, color_system=None, force_jupyter=False, legacy_windows=False
+        )
     )
-    print_table(table, console)
-    return stream.getvalue().rstrip("\n")
+    return stream.getvalue().strip("\n")
 
 
-def _close(screen: Screen, table: SignTable) -> None:
+def _close(screen: Screen, table: SignTable, hint: str = "") -> None:
     if table.validation:
         verdicts.measured(screen, table)
     passages.findings(screen, table)
     if table.validation:
         verdicts.outcome(screen, table, table.validation)
+    if explored := table.exploration:
+        account = exploring.account(table, explored)
+        passages.paint(
+            screen, [Heading("Exploration"), *account, *exploring.faults(table, explored)]
+        )
+    _end(screen, hint)
+
+
+def _end(screen: Screen, hint: str) -> None:
+    if hint:
+        screen.heading(hint)
     screen.flush()
 
 
@@ -74,58 +118,23 @@ def _matrix(screen: Screen, shown: Matrix) -> None:
     screen.prose(shown.summary)
     if shown.empty:
         return
-    entries = [[passages.PIECES[cell] for cell in row] for row in shown.cells]
-    wrong = [place for place, found in shown.measured.items() if found.verdict == "contradicted"]
-    for i, j in wrong:
+    entries = [[passages.PIECES[kind] for kind in row] for row in shown.kinds]
+    for row, stars in zip(entries, shown.starred, strict=False):
+        for j in compress(range(len(row)), stars):
+            row[j] = (row[j][0] + legend.STAR, row[j][1])
+    for i, j in shown.wrong:
         entries[i][j] = (entries[i][j][0] + legend.ALARM, passages.ALARM_STYLE)
-    dull = {piece for cell, piece in passages.PIECES.items() if cell.sign not in LEANING}
+    dull = {passages.PIECES[cell] for cell in legend.LOOKS if cell.sign not in LEANING}
     rows, columns = shown.labels(grid.label_room(screen))
     briefs = [
-        label if label == item.label else min(label, item.id, key=len)
+        label if label == item.label or made_up(item.id) else min(label, item.id, key=len)
         for item, label in zip(shown.rows, rows, strict=True)
         if item.kind != "pattern"
     ]
     blocks = grid.draw(screen, grid.Grid(shown.row_title, rows, columns, entries, dull, briefs))
-    passages.key(screen, legend.kinds(shown.cells), alarm=bool(wrong))
+    passages.key(screen, legend.kinds(shown.kinds), alarm=bool(shown.wrong))
     screen.prose(shown.meaning, "dim")
-    if blocks > 2 and briefs:
+    if shown.uniqueness:
+        screen.prose(shown.uniqueness)
+    if blocks > 2 and len(briefs) > 1:
         screen.prose(_ELSEWHERE, "dim")
-
-
-def _levers(screen: Screen, table: SignTable, output: int, direction: str | None) -> None:
-    target, inputs = labels(table.outputs)[output], labels(table.inputs)
-    if direction is None:
-        groups = {f"An increase raises {target}": "up", f"An increase lowers {target}": "down"}
-    else:
-        goal, other = ("raise", "down") if direction == "up" else ("lower", "up")
-        groups = {
-            f"To {goal} {target}, increase": direction,
-            f"To {goal} {target}, decrease": other,
-        }
-    measured = table.validation.cells if table.validation else {}
-    for heading, way in groups.items():
-        rows = []
-        for i, cell in levers(table, output, way):
-            item = table.inputs[i]
-            found = measured.get((item.id, table.outputs[output].id))
-            rows.append(
-                [
-                    (inputs[i], ""),
-                    (item.kind, ""),
-                    passages.PIECES[cell],
-                    (found.verdict or "" if found else "", ""),
-                    ("" if inputs[i] == item.id else item.id, "dim"),
-                ]
-            )
-        screen.heading(heading)
-        if rows:
-            screen.columns(("input", "kind", "if raised", "verdict", "id"), rows)
-        else:
-            screen.line(("  no input has this proved effect", ""))
-    rest = Counter(row[output].sign for row in table.cells)
-    words = {Sign.ZERO: "with no effect", Sign.AMBIGUOUS: "ambiguous", Sign.UNDECIDED: "undecided"}
-    if others := [f"{counted(rest[sign], 'input')} {words[sign]}" for sign in words if rest[sign]]:
-        screen.heading(f"Not listed: {', '.join(others)}.", "")
-    if cells := [cell for _, cell in levers(table, output)]:
-        passages.key(screen, legend.kinds([cells]))
-        screen.prose(legend.claim(table), "dim")

@@ -45,13 +45,14 @@ def _claims(screen: Screen, shown: Matrix) -> None:
         if len(claims) > _MANY and shown.cells[i][j].sign is Sign.ZERO
         if found.verdict == "confirmed"
     }
-    inputs, outputs = shown.labels(max(12, (screen.width - 40) // 2))
+    inputs, outputs = shown.labels(max(12, (screen.width - 50) // 2))
     rows = [
         [
             (inputs[i], ""),
             (outputs[j], ""),
             passages.PIECES[shown.cells[i][j]],
             (measurements.number(found.sensitivity), ""),
+            (measurements.number(found.scaled), ""),
             (str(found.verdict), _STYLES[str(found.verdict)]),
         ]
         for (i, j), found in claims.items()
@@ -59,7 +60,7 @@ def _claims(screen: Screen, shown: Matrix) -> None:
     ]
     if rows:
         screen.heading("Claims and measurements")
-        screen.columns(("input", "output", "claim", "measured", "verdict"), rows)
+        screen.columns(("input", "output", "claim", "measured", "scaled", "verdict"), rows)
         passages.key(screen, legend.kinds([[shown.cells[i][j] for i, j in claims.keys() - zeros]]))
         screen.prose(measurements.SENSITIVITY, "dim")
     if zeros:

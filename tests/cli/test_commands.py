@@ -49,7 +49,7 @@ def test_options_reach_the_analysis(run, kinase):
 def test_assumptions_reach_the_analysis(run, kinase, monkeypatch):
     analysis, asked = sbmlsign.analyze(kinase)._analysis, {}
     monkeypatch.setattr(
-        "sbmlsign.cli.commands.analyse",
+        "sbmlsign.cli.steps.analyse",
         lambda _, request, __: asked.update(vars(request)) or analysis,
     )
     options = "--absent A --absent B --constraint=-A*B --strict --biomodels-url http://127.0.0.1"
@@ -106,7 +106,10 @@ def test_verify_accepts_a_certificate_and_rejects_a_tampered_one(run, kinase, tm
     file = tmp_path / "proof.json"
     assert run("explain", kinase, "total:E", "P", "-o", file).status == 0
     done = run("verify", file)
-    assert done.status == 0 and "P to total:E0 is + at every steady state" in done.out
+    assert (
+        done.status == 0
+        and "P to total:E0 is + at every positive, non-degenerate steady state" in done.out
+    )
     assert run("verify", file, "--format", "json").json["accepted"] is True
 
     file.write_text(json.dumps(json.loads(file.read_text()) | {"sign": "-"}))
@@ -184,7 +187,7 @@ def test_a_contradiction_exits_with_1(run, monkeypatch):
     analysis = sbmlsign.analyze(model)._analysis
     flipped = [[cell._replace(sign=-cell.sign) for cell in row] for row in analysis.table.cells]
     wrong = replace(analysis, table=replace(analysis.table, cells=flipped))
-    monkeypatch.setattr("sbmlsign.cli.commands.analyse", lambda *_, **__: wrong)
+    monkeypatch.setattr("sbmlsign.cli.steps.analyse", lambda *_, **__: wrong)
     done = run("validate", model, "--format", "json")
     assert done.status == 1
     assert done.json["validation"]["contradictions"][0]["message"] in done.err

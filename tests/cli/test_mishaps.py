@@ -80,7 +80,7 @@ def test_the_model_is_never_overwritten(run, spawn, kinase, tmp_path):
 
 
 def test_an_unwritable_file_is_refused_before_the_work(run, kinase, tmp_path, monkeypatch):
-    monkeypatch.setattr("sbmlsign.cli.commands.analyse", None)
+    monkeypatch.setattr("sbmlsign.cli.steps.analyse", None)
     assert "does not exist" in run("analyze", kinase, "-o", tmp_path / "no" / "a.json").error
     assert "is a folder" in run("analyze", kinase, "-o", tmp_path).error
     both = tmp_path / "a.svg"
@@ -106,7 +106,7 @@ def test_an_exception_is_one_line(run, kinase, monkeypatch, error, status, said)
     def fail(*_, **__):
         raise error
 
-    monkeypatch.setattr("sbmlsign.cli.commands.analyse", fail)
+    monkeypatch.setattr("sbmlsign.cli.steps.analyse", fail)
     done = run("analyze", kinase)
     assert (done.status, done.out, done.err.count("\n")) == (status, "", 1)
     assert said in done.err

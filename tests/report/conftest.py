@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+from sbmlsign.evidence import Evidence, Exploration
 from sbmlsign.findings import Finding
 from sbmlsign.signs import Sign
 from sbmlsign.table import Cell, Item, Measurement, Moiety, Patterns, SignTable, Validation
@@ -60,6 +61,32 @@ def validated(table):
     )
     wrong = ({"input": "total:s1", "output": "P", "message": "P rose; repeat with --seed 7"},)
     return replace(table, validation=Validation(cells, 1, 7, runs, wrong))
+
+
+@pytest.fixture
+def explored():
+    """One output, and an input for each thing that ten settled sets can show."""
+    spread = (-3.0, -2.0, -1.0, 0.25, 1.0, 2.0, 3.0)
+    doubt = Cell(Sign.AMBIGUOUS)
+    rows = {
+        "still": (Cell(Sign.ZERO, "always"), Evidence(0.0, 0, 0)),
+        "mixed": (doubt, Evidence(-5.0, 7, 3, spread)),
+        "weak": (doubt, Evidence(0.01, 10, 0, spread)),
+        "strong": (doubt, Evidence(-2.0, 0, 10, spread)),
+        "faint": (doubt, Evidence(None, 2, 0, spread)),
+        "split": (doubt, Evidence(None, 5, 5, spread)),
+        "proved": (Cell(Sign.UP, "always"), Evidence(0.001, 9, 0, spread)),
+    }
+    cells, evidence = (tuple((row[k],) for row in rows.values()) for k in (0, 1))
+    own = "unstable", "At the model's own values the steady state is unstable."
+    wrong = ({"input": "proved", "output": "Y", "message": "Y fell; repeat with --seed 7"},)
+    return SignTable(
+        "m",
+        inputs=tuple(Item(name, "parameter") for name in rows),
+        outputs=(Item("Y", "species"),),
+        cells=cells,
+        exploration=Exploration(12, 10, 3.0, 7, 50, {"unstable": 2}, *own, {}, wrong, evidence),
+    )
 
 
 @pytest.fixture

@@ -177,3 +177,23 @@ def test_a_notebook_gets_the_matrix_without_a_script(validated, large):
     text = html.notebook_html(large)
     assert "first 60 of 300 rows and 60 of 100 columns" in text
     assert len(text) < 100_000
+
+
+def test_a_click_draws_the_spread_and_the_routes(visit, explored):
+    routes = [(1, ["mixed", "<b>X</b>", "Y"]), (-1, ["mixed", "Y"])]
+    page = visit(html.to_html(explored, lambda i, j: "because", routes=lambda i, j: routes))
+    text = click(page, 1, 0)
+    assert "both ways, down at own values" in text and "Up in 7 and down in 3 of 10" in text
+    assert "explain MODEL mixed Y --explore" in text
+    falling, rising = (box.bounding_box() for box in page.locator("#detail svg rect").all())
+    own = page.locator("#detail svg path").bounding_box()
+    assert own["x"] < falling["x"] < rising["x"]
+    assert falling["width"] == pytest.approx(rising["width"], abs=1)
+    assert page.locator(".route span").all_inner_texts() == [*routes[0][1], *routes[1][1]]
+    assert "No response was seen" in click(page, 0, 0)
+
+
+def test_a_click_says_how_far_a_cell_holds(visit, table):
+    page = visit(html.to_html(replace(table, grounds=(b"\1\2\0\0", bytes(4), bytes(4)))))
+    assert "any size" in click(page, 0, 0) and "Hill exponents" not in click(page, 0, 0)
+    assert "Hill exponents" in click(page, 0, 1) and "any size" not in click(page, 0, 1)

@@ -1,6 +1,7 @@
 import io
 import json
 
+import pytest
 from rich.console import Console
 from support import MODELS
 
@@ -47,3 +48,24 @@ def test_a_refused_model_still_shows_its_reactions():
     assert f"Not analysed ({data['status']})" in text
     assert "R1 A + B -> C" in text
     assert data["g_rows"] == []
+
+
+def test_a_shared_term_is_not_drawn_as_a_reaction():
+    laws = {"In": "-> E; s", "ToA": "E -> A; k*E*B", "ToB": "E -> B; q*E - k*E*B"}
+    text, _ = report(sbmlsign.network_from_reactions(laws | {"A1": "A ->", "B1": "B ->"}))
+    assert "B -> A" not in text and "a term of the rate laws that changes" in text
+
+
+def test_check_keeps_a_share_and_a_written_total_whole(run, tmp_path):
+    pytest.importorskip("antimony")
+    model = tmp_path / "model.ant"
+    model.write_text(
+        "In: => E; s; ToA: E => A; f*k*E; ToB: E => B; (1 - f)*k*E; OutA: A =>; A; OutB: B =>; B\n"
+        "On: => P; A*S; Off: P =>; P; S := T - P\n"
+        "E = 1; A = 1; B = 1; P = 1; s = 1; k = 1; f = 0.3; T = 2\n"
+    )
+    text = " ".join(run("check", model).out.split()).partition("Rates as analysed")[2]
+    assert "ToA E -> A; rises with E ToB E -> B; rises with E" in text
+    assert "On+Off () -> P; rises with A, S" in text and "own values of f" in text
+    rates = run("check", model, "--format", "json").json["rates"]
+    assert all("S" not in rate["stoichiometry"] for rate in rates)

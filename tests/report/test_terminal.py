@@ -10,7 +10,7 @@ from rich.console import Console
 from sbmlsign.errors import UsageError
 from sbmlsign.findings import Finding
 from sbmlsign.report import legend, terminal
-from sbmlsign.report.levers import levers
+from sbmlsign.report.levers import Choice, levers
 from sbmlsign.signs import Sign
 from sbmlsign.table import Cell, Item, Measurement, SignTable, Validation
 
@@ -115,7 +115,7 @@ def test_text_from_a_model_stays_text(hostile, text):
         printed(terminal.print_table, replace(table, patterns=None)),
         printed(terminal.print_table, replace(table, status="unsupported", reason=text)),
         printed(terminal.print_patterns, table),
-        printed(terminal.print_levers, table, 0, None),
+        printed(terminal.print_levers, Choice(table)),
     ):
         assert out.replace("\n", "").isprintable()
         assert terminal.plain(text) in out
@@ -138,7 +138,7 @@ def test_many_findings_are_grouped_and_no_assumption_is_hidden(validated, patter
     table = replace(validated, findings=found)
     for text in (
         printed(terminal.print_table, table),
-        printed(terminal.print_levers, table, 0, "up"),
+        printed(terminal.print_levers, Choice(table.part(range(3), [0]), "up")),
         printed(terminal.print_patterns, replace(patterned, findings=found)),
     ):
         text = words(text)
@@ -202,10 +202,20 @@ def test_levers(table):
     assert levers(table, 3, "down") == [(0, Cell(Sign.DOWN, "stable"))]
     with pytest.raises(UsageError, match="'up' or 'down'"):
         levers(table, 2, "sideways")
-    increase, decrease = words(printed(terminal.print_levers, table, 2, "down")).split(
-        "P, decrease"
-    )
+    increase, decrease = words(
+        printed(terminal.print_levers, Choice(table.part(range(3), [2]), "down"))
+    ).split("P, decrease")
     assert "To lower P, increase" in increase
     assert "total ERK total -" in increase
     assert "k1 parameter 0+" in decrease
     assert "1 input ambiguous" in decrease
+
+
+def test_short_names_take_turns_on_a_few_lines():
+    outputs = tuple(Item(f"y{j}____", "species") for j in range(22))
+    inputs = tuple(Item(f"k{i}", "parameter") for i in range(30))
+    text = terminal.to_text(
+        SignTable("m", inputs=inputs, outputs=outputs, cells=((UP,) * 22,) * 30)
+    )
+    assert len(read_back(text)) == 22 * 30
+    assert sum("____" in line for line in text.splitlines()) <= 3

@@ -5,7 +5,7 @@ const data = JSON.parse(byId("data").textContent);
 const table = document.querySelector("table.signs");
 const heads = [...table.tHead.rows[0].cells].slice(1);
 const rows = [...table.tBodies[0].rows];
-const signed = new Set(data.signed);
+const signed = new Set([...data.signed, ...data.steady]);
 let rowLimit = data.rowsAtOnce;
 let chosen = null;
 
@@ -68,6 +68,62 @@ function command(input, output) {
   return `sbmlsign explain MODEL ${words}${output.kind === "flux" ? " --fluxes" : ""}`;
 }
 
+function shape(tag, attributes, ...children) {
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  Object.entries(attributes).forEach(([name, value]) => node.setAttribute(name, value));
+  node.append(...children);
+  return node;
+}
+
+// A box plot on an axis that always holds zero. A far extreme would squash it, so the axis ends
+// with the middle 90 % and the extremes are given in words.
+function spreadPlot(own, [, low, lower, median, upper, high]) {
+  const [from, to] = [Math.min(0, low, own ?? 0), Math.max(0, high, own ?? 0)];
+  const x = (value) => (to > from ? 40 + (320 * (value - from)) / (to - from) : 200);
+  const line = (x1, y1, x2, y2, more) => shape("line", { x1, y1, x2, y2, stroke: "#1d2329", ...more });
+  const text = (at, y, words) => shape("text", { x: at, y, "text-anchor": "middle", fill: "#1d2329" }, words);
+  const box = (a, b, fill) => shape("rect", { x: x(a), y: 32, width: x(b) - x(a), height: 20, fill, stroke: "#59616b" });
+  const ticks = [from, to].filter((value) => Math.abs(x(value) - x(0)) > 36);
+  const marks = [
+    line(40, 64, 360, 64, { stroke: "#aab0b7" }),
+    line(x(low), 42, x(high), 42),
+    ...[low, high].map((value) => line(x(value), 37, x(value), 47)),
+    ...(lower < 0 ? [box(lower, Math.min(upper, 0), "#c6e9cb")] : []),
+    ...(upper > 0 ? [box(Math.max(lower, 0), upper, "#e2cdf1")] : []),
+    line(x(median), 32, x(median), 52, { "stroke-width": 2 }),
+    line(x(0), 26, x(0), 68, { "stroke-dasharray": "3 2" }),
+    ...[0, ...ticks].map((value) => text(x(value), 80, `${value}`)),
+  ];
+  if (own !== null) {
+    marks.push(shape("path", { d: `M${x(own)} 29l-5 -9h10z`, fill: "#1d2329" }), text(x(own), 14, "own values"));
+  }
+  const words = `The middle 90 % of the sets lie between ${low} and ${high}`;
+  return shape("svg", { viewBox: "0 0 400 86", role: "img", "aria-label": words }, ...marks);
+}
+
+function evidence(i, j) {
+  const heading = element("h3", "", "Evidence, not proof");
+  if (!data.explored.cells[i][j]) return [heading, element("p", "", "No response was seen.")];
+  const [own, rises, falls, ...spread] = data.explored.cells[i][j];
+  const parts = [
+    heading,
+    element("p", "", `Scaled response at the model's own values: ${own ?? "none is known"}.`),
+    element("p", "", `Up in ${rises} and down in ${falls} of ${data.explored.settled} settled sets.`),
+  ];
+  if (spread.length) {
+    const words =
+      `The box holds half of the sets, around the median ${spread[3]}, and the whiskers 90 %. ` +
+      `All lie between ${spread[0]} and ${spread[6]}. ${data.explored.scaled}`;
+    parts.push(spreadPlot(own, spread), element("p", "quiet", words));
+  }
+  return parts;
+}
+
+function route([sign, ...stops]) {
+  const boxes = stops.map((number) => element("li", "", element("span", "", data.explained.lines[number])));
+  return element("ol", "route", ...boxes, element("li", "end", sign > 0 ? "pushes it up" : "pushes it down"));
+}
+
 function describeCell(i, j) {
   chosen = [i, j];
   const cell = cellAt(i, j);
@@ -78,25 +134,34 @@ function describeCell(i, j) {
     element("h2", "", cause),
     element("p", "", chip(cell), `${label(output)}: ${data.meanings[kindOf(cell)]}`),
   ];
+  const open = data.open.includes(kindOf(cell));
+  if (!open && data.grounds.length) {
+    const held = Object.keys(data.reach).filter((bit) => data.grounds[i][j] & bit);
+    parts.push(...held.map((bit) => element("p", "quiet", data.reach[bit])));
+  }
+  if (data.explored) parts.push(...evidence(i, j));
   if (place in data.measured) {
     parts.push(element("h3", "", "Simulation"), element("p", "", data.phrases[data.measured[place]]));
   }
+  const routes = data.explained?.routes[place] ?? [];
+  if (routes.length) parts.push(element("h3", "", routes.length > 1 ? "Competing routes" : "Route"), ...routes.map(route));
   const lines = data.explained?.cells[place]?.map((number) => data.explained.lines[number]);
   if (lines) parts.push(element("h3", "", "Why"), element("pre", "", lines.join("\n")));
   if (!data.patterns) {
-    const lead = lines ? "For the whole argument" : "This page does not hold the reason. For it";
+    const whole = lines ? "For the whole argument" : "This page does not hold the reason. For it";
+    const lead = open ? "For what turns it round" : whole;
     parts.push(
       element("p", "quiet", `${lead}, run with the options of this analysis:`),
-      element("pre", "command", command(input, output)),
+      element("pre", "command", command(input, output) + (open ? " --explore" : lines ? " --full" : "")),
     );
   }
   present([cell, rows[i].cells[0], heads[j]], ...parts);
 }
 
-// A row or a column as lists, one for each kind of cell that has a sign.
+// A row or a column as lists, one for each kind of cell that has a sign or a leaning.
 function describeLine(head, heading, items, cellOf) {
   chosen = null;
-  const parts = data.signed.flatMap((kind) => {
+  const parts = [...data.signed, ...data.leaning].flatMap((kind) => {
     const found = [...items.keys()].filter((position) => kindOf(cellOf(position)) === kind);
     const entries = found.map((at) => element("li", "", chip(cellOf(at)), label(items[at])));
     return found.length ? [element("h3", "", data.meanings[kind]), element("ul", "", ...entries)] : [];

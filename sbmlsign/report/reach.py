@@ -1,0 +1,58 @@
+"""How far a table's claims reach: to changes of any size, and to a single steady state."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sbmlsign.findings import listing
+from sbmlsign.report.names import counted, named
+from sbmlsign.signs import LEANING, Sign
+from sbmlsign.table import Ground, SignTable
+
+ANY_SIZE = "for a change of any size that leaves a positive steady state"
+
+
+class Reach(NamedTuple):
+    """A ``sentence`` on the size of changes. Where signs differ in that, some are ``starred``."""
+
+    sentence: str = ""
+    starred: Sequence[Sequence[bool]] = ()
+
+
+def sizes(table: SignTable) -> Reach:
+    """Nothing is said of a result that was saved before sizes were recorded."""
+    pairs = Counter[tuple[Sign, int]]()
+    for row, grounds in zip(table.cells, table.grounds, strict=False):
+        for (cell, ground), number in Counter(zip(row, grounds, strict=True)).items():
+            pairs[cell.sign, ground & Ground.ANY_SIZE] += number
+    small, large = (sum(pairs[sign, bit] for sign in LEANING) for bit in (0, Ground.ANY_SIZE))
+    small_zeros, zeros = pairs[Sign.ZERO, 0], pairs[Sign.ZERO, Ground.ANY_SIZE]
+    subjects = ["each sign with a *" if small else "every sign"] * bool(large)
+    if zeros:
+        subjects.append(
+            f"{zeros:,} of the {counted(zeros + small_zeros, 'zero')}"
+            if small_zeros
+            else "every zero"
+        )
+    if not subjects:
+        return Reach("No cell is proved for large changes." * bool(small or small_zeros))
+    sentence = f"Proved also {ANY_SIZE}: {' and '.join(subjects)}."
+    if not (small and large):
+        return Reach(sentence)
+    starred = [
+        [bool(g & Ground.ANY_SIZE) and cell.sign in LEANING for cell, g in zip(*both, strict=True)]
+        for both in zip(table.cells, table.grounds, strict=True)
+    ]
+    return Reach(sentence, starred)
+
+
+def uniqueness(table: SignTable) -> str:
+    """That the model cannot be bistable, or what keeps that from being proved."""
+    if table.unique:
+        return "The model cannot be bistable: no two positive steady states share their totals."
+    if not table.feedback:
+        return "It is not proved that the steady state is unique." * bool(table.grounds)
+    return (
+        "It is not proved that the steady state is unique, nor that it is not: feedback among "
+        f"{listing(named(table, table.feedback), 6)} is in the way."
+    )

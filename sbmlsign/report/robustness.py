@@ -1,0 +1,45 @@
+"""What is proved not to move, in words."""
+
+from collections.abc import Sequence
+
+from sbmlsign.findings import listing
+from sbmlsign.report.names import named
+from sbmlsign.table import Module, Robustness, SignTable
+
+
+def entries(table: SignTable, found: Robustness | None, most: int) -> list[tuple[str, str]]:
+    """A key and a sentence for each finding, with no list longer than ``most``."""
+    if found is None:
+        return []
+    cut = False
+
+    def names(ids: Sequence[str]) -> str:
+        nonlocal cut
+        cut = cut or len(ids) > 2 * most
+        return listing([*named(table, ids[: 2 * most]), *ids[2 * most :]], 2 * most)
+
+    def confined(module: Module) -> str:
+        causes = names((*module.totals, *module.reactions))
+        return f"a change of {causes} moves no species but {names(module.species)}"
+
+    by_inputs: dict[tuple[str, ...], list[str]] = {}
+    for species, inputs in found.adapting.items():
+        by_inputs.setdefault(inputs, []).append(species)
+    adapting = list(by_inputs.items())
+    modules = [each for each in found.modules if len(each.species) != len(table.species)]
+    groups = {
+        "robust": [f"no total moves {names(found.robust)}"] if found.robust else [],
+        "adaptation": [
+            f"{names(species)}: unmoved in the end by {names(inputs)}"
+            for inputs, species in adapting[:most]
+        ],
+        "modules": [confined(each) for each in modules[:most]],
+    }
+    for key, every in (("adaptation", adapting), ("modules", modules)):
+        if len(every) > most:
+            cut = True
+            groups[key][-1] += f"; and {len(every) - most:,} more"
+    said = [
+        ("" if n else key, text) for key, texts in groups.items() for n, text in enumerate(texts)
+    ]
+    return said + [("", "The JSON has these lists in full.")] * cut

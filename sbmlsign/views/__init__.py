@@ -1,0 +1,1 @@
+"""The data that the API returns, as subclasses that show themselves well in a notebook."""
