@@ -98,7 +98,7 @@ def _refused(
 ) -> Verdict:
     findings = (*network.findings, *findings)
     table = SignTable(network.id, refusal.status, str(refusal), network.name, findings=findings)
-    return Verdict(Study(table, network))
+    return Verdict(Study(replace(table, names=network.names), network))
 
 
 def _signed(
@@ -121,6 +121,7 @@ def _signed(
         inputs=tuple(inputs),
         outputs=signed.outputs,
         options=request.recorded(),
+        names=network.names,
     )
     fixed = frozenset(each.id for each in network.constants if each.kind == "fixed")
     held = fixed.union(model.constants.frozen, *own_values.values())

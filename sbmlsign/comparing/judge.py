@@ -50,8 +50,6 @@ def judge(study: Study, label: str, observations: Sequence[Observation]) -> Test
             judged += judge.experiment(name, group)
         else:
             judged += [_untested(each, name, f"the model is {table.status}") for each in group]
-    used = {name for each in judged for name in (each.input, each.output)}
-    used.update(each.output for each in (judge.implications if judge else ()))
     return Tested(
         label,
         table.name,
@@ -62,7 +60,7 @@ def judge(study: Study, label: str, observations: Sequence[Observation]) -> Test
         tuple(judge.refutations) if judge else (),
         tuple(judge.implications) if judge else (),
         tuple(each for each in table.findings if each.severity != "note"),
-        {i.id: i.name for i in (*table.inputs, *table.outputs) if i.name and i.id in used},
+        {**table.names, **{i.id: i.name for i in (*table.inputs, *table.outputs) if i.name}},
     )
 
 
