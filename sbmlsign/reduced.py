@@ -155,6 +155,11 @@ class ReducedModel:
         return next(each.value for each in self.readouts if each.item.id == output.id)
 
     @property
+    def lawless(self) -> bool:
+        """Whether all that is known of every rate is that it rises with its reactants."""
+        return all(term.law.op == "increasing" for term in self.terms)
+
+    @property
     def absent(self) -> tuple[str, ...]:
         """The species that are zero at the steady state, in the model's order."""
         gone = {*self.never_made, *self.dying}

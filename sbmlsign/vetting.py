@@ -12,7 +12,7 @@ from sbmlsign.findings import Finding, listing
 from sbmlsign.numerics.trajectory import Fate
 from sbmlsign.numerics.witness import Existence
 from sbmlsign.study import Study
-from sbmlsign.table import SignTable
+from sbmlsign.table import SignTable, Witness
 
 _OUTLET = "Add a reaction that removes it, or make it a boundary species"
 
@@ -35,6 +35,10 @@ def vet(
     """Look for a witness, unless some species are ``loose`` for all kinetics of these signs."""
     assert study.model
     model, table = study.model, study.table
+    if model.lawless and not (loose or model.conditions):
+        # Steady fluxes exist, so every state is steady and regular for some rising laws.
+        ones = Witness(dict.fromkeys(model.species, 1.0), {}, None)
+        return Verdict(replace(study, table=replace(table, witness=ones)))
     existence = Existence(model, study.held, deadline)
     if witness := not loose and existence.witness():
         return Verdict(replace(study, table=replace(table, witness=witness)), existence.own_zeros())

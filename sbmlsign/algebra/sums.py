@@ -71,12 +71,19 @@ class OneWay:
     def __call__(self, expr: Expr) -> tuple[Expr, Expr]:
         """The forward and the backward part."""
         if expr not in self._known:
-            sign = self._sign(expr)
+            sign = Sign.AMBIGUOUS if self._is_net(expr) else self._sign(expr)
             if sign is Sign.AMBIGUOUS:
                 self._known[expr] = self._split(expr)
             else:
                 self._known[expr] = (expr, ZERO) if LEANING.get(sign, 1) > 0 else (ZERO, -expr)
         return self._known[expr]
+
+    def _is_net(self, expr: Expr) -> bool:
+        """Whether it is the difference of two unrelated rates, whose sign is not worth asking."""
+        if expr.op != "+" or len(expr.args) != 2:
+            return False
+        first, second = expr.args
+        return first.symbols.isdisjoint(second.symbols) and self._sign(first) is -self._sign(second)
 
     def _split(self, expr: Expr) -> tuple[Expr, Expr]:
         op, args = expr.op, expr.args

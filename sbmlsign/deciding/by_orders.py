@@ -14,7 +14,9 @@ MOST_SPECIES = 80
 
 def by_orders(study: Study, deadline: float | None) -> Study:
     """A stage. The second reading knows more; the first is asked too if it assumes less."""
-    if len(study.table.species) > MOST_SPECIES:
+    model = study.readings[0].model
+    # Of laws that are only said to rise, the signs have told all.
+    if (model.lawless and not model.readouts) or len(model.species) > MOST_SPECIES:
         return study
     if not study.second or adds_assumptions(study):
         study = _on_reading(study, False, deadline)

@@ -48,8 +48,9 @@ def _widened(rows: dict[int, Law]) -> list[Law]:
         for species, value in row.items():
             users.setdefault(species, {})[pivot] = value
     todo = sorted(users)  # a heap of the species whose entries have changed
+    waiting = set(todo)
     while todo:
-        species = heappop(todo)
+        waiting.remove(species := heappop(todo))
         entries = users[species]
         positive = [pivot for pivot, value in entries.items() if value > 0]
         if len(positive) == 1 < len(entries):
@@ -70,8 +71,9 @@ def _widened(rows: dict[int, Law]) -> list[Law]:
             for pivot, row in changed.items():
                 for key, value in row.items():
                     users[key][pivot] = value
-            for key in sorted(touched):
+            for key in sorted(touched - waiting):
                 heappush(todo, key)
+            waiting |= touched
     return list(rows.values())
 
 
