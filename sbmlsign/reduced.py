@@ -118,6 +118,8 @@ class ReducedModel:
         Expressions that are assumed to be positive at the steady state, by what they say.
     auxiliary
         The species that stand for what is left of a written total, and are no outputs.
+    chosen
+        Whether other species might die out instead, at other values.
     """
 
     network: Network
@@ -142,6 +144,7 @@ class ReducedModel:
     own_values: OwnValues
     conditions: Mapping[str, Expr] = field(default_factory=dict)
     auxiliary: tuple[str, ...] = ()
+    chosen: bool = False
 
     @property
     def settled_after(self) -> Number:

@@ -384,7 +384,7 @@ class Result:
         return self._analysis.explainer.explain(*position)
 
     def explain_uniqueness(self) -> Explanation:
-        """Why the model cannot be bistable, or what keeps that from being proved.
+        """Why the positive steady state is unique, or what keeps that from being proved.
 
         Returns
         -------

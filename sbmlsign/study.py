@@ -96,6 +96,8 @@ class Study:
     def scalable_inputs(self, second: bool = False) -> list[bool]:
         """For each input: whether the assumptions and definitions survive any change of it."""
         model, signed = self.readings[second]
+        if model.chosen:  # A large change may alter who runs out.
+            return [False] * len(self.table.inputs)
         fixed = self.held.union(*model.own_values.values(), *signed.own_values.values())
         fixed = fixed.union(
             *[

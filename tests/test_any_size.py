@@ -50,6 +50,12 @@ def test_an_input_whose_own_value_gives_a_sign_cannot_change_by_any_size():
     assert result.sign("f", "X") == "+" and not result.any_size("f", "X")
 
 
+def test_a_large_change_may_alter_who_runs_out():
+    result = analyze(sbml(["A + B -> C; k*A*B", "C <-> D; f*C - r*D"], {"A": 2}))
+    assert result.absent == ("B",) and result.sign("total:A", "C") == "0"
+    assert not flagged(result)
+
+
 @pytest.mark.parametrize("batch", range(6))
 def test_simulation_contradicts_no_flag_and_is_never_impossible(batch):
     cells = searched = compared = 0
@@ -59,7 +65,7 @@ def test_simulation_contradicts_no_flag_and_is_never_impossible(batch):
         result = analyze(model.text(values), inputs="parameters")
         if len(result.species) < len(model.species) or not result.inputs:
             continue
-        if subjects(result, "own-values"):
+        if subjects(result, "own-values") + subjects(result, "held"):
             continue
         before = np.array([float(values[name]) for name in model.species])
         constants = {name: float(value) for name, value in values.items()}

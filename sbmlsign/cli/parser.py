@@ -164,7 +164,7 @@ def _explain(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--unique",
         action="store_true",
-        help="instead of a cell: why the model cannot be bistable, or what is in the way",
+        help="instead of a cell: why the positive steady state is unique, or what is in the way",
     )
     add_exploration(parser)
     add_question(parser, perturb=False)

@@ -14,7 +14,7 @@ from sbmlsign.reduction.amounts import OwnAmounts
 from sbmlsign.reduction.audit import audit
 from sbmlsign.reduction.course import Course
 from sbmlsign.reduction.draining import can_drain
-from sbmlsign.reduction.survivors import ReducedNetwork, ValuelessError
+from sbmlsign.reduction.survivors import Choice, ReducedNetwork, ValuelessError
 from sbmlsign.signs import LEANING, Sign
 from sbmlsign.terms import NetRate
 
@@ -64,8 +64,8 @@ def reduce_network(
     model's own values take to zero; the latter count only where one of several must.
     Raises NotApplicableError if no steady state is left.
     """
-    chosen = {name: "you named it" for name in absent if name not in course.never_made}
-    why = "the species cannot all coexist, and at the model's own values it dies out"
+    chosen = {name: Choice("you named it") for name in absent if name not in course.never_made}
+    why = Choice("the species cannot all coexist, and at the model's own values it dies out")
     try:
         return _reduce(course, dict.fromkeys(extinct, why) | chosen, own_zeros)
     except OpenChoiceError:
@@ -186,9 +186,11 @@ class _Reducer:
             stop = f"{listing(rate.reactions)} must stop, and"
             affordable = [name for name, dying in ways.items() if self._amounts.can_run_out(dying)]
             if len(affordable) == 1:
-                return {affordable[0]: f"{stop} by the model's own totals it runs out first"}
+                return {
+                    affordable[0]: Choice(f"{stop} by the model's own totals it runs out first")
+                }
             if seen := [name for name in ways if name in self._own_zeros]:
-                return dict.fromkeys(seen, f"{stop} at the model's own values it runs out")
+                return dict.fromkeys(seen, Choice(f"{stop} at the model's own values it runs out"))
         rate, ways = still_open[0]
         raise OpenChoiceError(rate, list(ways), reduced)
 

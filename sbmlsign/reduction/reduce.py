@@ -22,7 +22,7 @@ from sbmlsign.reduction.extinction import reduce_network
 from sbmlsign.reduction.hidden import stoichiometric_constants
 from sbmlsign.reduction.readouts import Readouts
 from sbmlsign.reduction.recast import with_clocks_as_time, with_memories
-from sbmlsign.reduction.survivors import ReducedNetwork
+from sbmlsign.reduction.survivors import Choice, ReducedNetwork
 from sbmlsign.reduction.totals import total_findings, totals_of
 from sbmlsign.reduction.waking import silence_findings
 from sbmlsign.request import Request
@@ -186,6 +186,7 @@ def _frozen(
         findings=(*draft.findings, *readouts.findings),
         own_values=course.signer.own_values,
         conditions=conditions,
+        chosen=any(isinstance(why, Choice) for why in reduced.dying.values()),
     )
 
 

@@ -19,6 +19,10 @@ class ValuelessError(NotApplicableError):
     """A law has no limit as species die out."""
 
 
+class Choice(str):
+    """A reason to die out that rests on the model's own values, or on the user's word."""
+
+
 @dataclass(frozen=True)
 class ReducedNetwork:
     """The network with the species of ``dying`` at zero, each with the reason why."""

@@ -47,9 +47,9 @@ def sizes(table: SignTable) -> Reach:
 
 
 def uniqueness(table: SignTable) -> str:
-    """That the model cannot be bistable, or what keeps that from being proved."""
+    """That the positive steady state is unique, or what keeps that from being proved."""
     if table.unique:
-        return "The model cannot be bistable: no two positive steady states share their totals."
+        return "The positive steady state is unique: no two of them share their totals."
     if not table.feedback:
         return "It is not proved that the steady state is unique." * bool(table.grounds)
     return (
