@@ -1,8 +1,8 @@
 """Whether two positive steady states can share their totals.
 
 By the mean value theorem their difference solves the signed system with no input, provided that
-each sign holds all the way between them. If that has no solution but zero, the model cannot be
-bistable: the injectivity of Craciun and Feinberg.
+each sign holds all the way between them. If that has no solution but zero, the positive steady
+state is unique: the injectivity of Craciun and Feinberg.
 """
 
 from typing import NamedTuple

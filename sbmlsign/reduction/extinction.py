@@ -4,7 +4,7 @@ Species that no rate depends on are set aside. A one-way rate that no steady flu
 stop, which takes a species at zero: that species is absent, the laws are simplified, and so on.
 """
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
 
 from sbmlsign.algebra.expr import ZERO, Expr
 from sbmlsign.algebra.sums import pieces
@@ -80,11 +80,11 @@ def reduce_network(
         ) from None
 
 
-def _reduce(course: Course, chosen: dict[str, str], own_zeros: Container[str]) -> ReducedNetwork:
+def _reduce(course: Course, chosen: Mapping[str, str], own_zeros: Container[str]) -> ReducedNetwork:
     reducer = _Reducer(course, own_zeros)
     reducer.require_mortal(chosen, {})
     washed = dict.fromkeys(course.washed_out(), "an event sets it to zero, and it cannot be made")
-    chosen = chosen | washed
+    chosen = {**chosen, **washed}
     start = ReducedNetwork(course, {}, course.final)
     reduced = reducer.settle(start.without(chosen) if chosen else start, choose=True)
     audit(reduced)
@@ -119,7 +119,7 @@ class _Reducer:
             reduced = reduced.without(forced)
         return reduced
 
-    def require_mortal(self, names: dict[str, str], besides: dict[str, str]) -> None:
+    def require_mortal(self, names: Mapping[str, str], besides: dict[str, str]) -> None:
         if names and not self._can_die({*names, *besides}):
             raise no_steady_state(
                 f"{listing(names)} would have to die out, but cannot: a combination of them is "
