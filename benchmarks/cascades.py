@@ -34,6 +34,18 @@ def network(cycles: int) -> sbmlsign.Network:
     return sbmlsign.network_from_reactions(equations)
 
 
+def antimony(cycles: int) -> str:
+    """The same with mass-action laws, and seeded values."""
+    draw, lines, species = np.random.default_rng(0).uniform, [], {}
+    for name, reactants, products in cascade(cycles):
+        law = "*".join([f"k_{name}", *reactants])
+        lines.append(f"{name}: {' + '.join(reactants)} -> {' + '.join(products)}; {law}")
+        lines.append(f"k_{name} = {draw(0.5, 2):.3f}")
+        species |= dict.fromkeys(reactants)
+    lines += [f"{name} = {5 if name[0] == 'S' else 0.5}" for name in species]
+    return "\n".join(["model cascade", *lines, "end"])
+
+
 def best_time(work: Callable[[], object], repeats: int) -> float:
     times = []
     for _ in range(repeats):

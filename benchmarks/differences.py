@@ -15,17 +15,22 @@ import sbmlsign
 HORIZON = 1e6
 
 
+def promoted(path: Path) -> str:
+    """The model with its local parameters made global, so that roadrunner can set them."""
+    document = libsbml.readSBMLFromString(gzip.decompress(path.read_bytes()).decode().lstrip())
+    options = libsbml.ConversionProperties()
+    options.addOption("promoteLocalParameters", True)
+    document.convert(options)
+    return str(document.toSBML())
+
+
 def finite_differences(path: Path, nudged: list[str]) -> tuple[float, float]:
     """The seconds for a table by forward differences, and by central ones.
 
     Each point is one long simulation. Nothing checks that it settles, or tells a zero from noise.
     """
     start = time.perf_counter()
-    document = libsbml.readSBMLFromString(gzip.decompress(path.read_bytes()).decode().lstrip())
-    options = libsbml.ConversionProperties()
-    options.addOption("promoteLocalParameters", True)
-    document.convert(options)
-    runner = roadrunner.RoadRunner(document.toSBML())
+    runner = roadrunner.RoadRunner(promoted(path))
     runner.integrator.relative_tolerance = 1e-10
     runner.simulate(0, HORIZON, 2)
     states, seconds = [runner.model.getFloatingSpeciesAmounts()], []
@@ -61,8 +66,8 @@ def beside_roadrunner(shared: Path) -> None:
     print(f"{len(ratios)} models, median {statistics.median(seconds) * 1e3:.0f} ms")
     for index, kind in enumerate(("forward", "central")):
         speed = {entry: both[index] for entry, both in ratios.items()}
-        slower = {entry: round(x, 2) for entry, x in speed.items() if x <= 1}
+        slower = {entry: round(1 / x, 1) for entry, x in speed.items() if x < 1 / 3}
         print(
-            f"{kind} differences: faster on {len(speed) - len(slower)}, median "
-            f"{statistics.median(speed.values()):.1f} times; slower on {slower}"
+            f"{kind} differences: faster on {sum(x > 1 for x in speed.values())}, median "
+            f"{statistics.median(speed.values()):.1f} times; over 3 times slower on {slower}"
         )

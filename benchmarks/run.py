@@ -5,7 +5,7 @@ import os
 import platform
 from pathlib import Path
 
-PARTS = ("scaling", "ibuffpy", "roadrunner", "batch", "start")
+PARTS = ("scaling", "ibuffpy", "roadrunner", "explore", "replay", "compare", "batch", "start")
 
 
 def main() -> None:
@@ -30,6 +30,18 @@ def main() -> None:
         from differences import beside_roadrunner
 
         beside_roadrunner(args.shared)
+    if "explore" in parts:
+        from exploring import cost_of_a_set
+
+        cost_of_a_set(args.shared)
+    if "replay" in parts:
+        from exploring import replay
+
+        replay(args.shared)
+    if "compare" in parts:
+        from observations import beside_analysis
+
+        beside_analysis()
     if "batch" in parts:
         batches.beside_libsbml(args.shared)
     if "start" in parts:
