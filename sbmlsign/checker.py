@@ -3,13 +3,15 @@
 This file stands alone: it imports nothing of sbmlsign, computes in exact numbers, and trusts one
 SAT solver (not the engine's). It checks the claim about the system that the certificate states;
 ``sbmlsign verify --model`` compares that system with a model.
+
+Format 1 states the signs of partial derivatives, and format 2 a system of relative changes.
 """
 
 import hashlib
 import json
 import random
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -23,6 +25,9 @@ Row = dict[str, Any]
 _ALLOWS = {"+": {1}, "-": {-1}, "0": {0}, "0+": {0, 1}, "0-": {-1, 0}, "?": {-1, 0, 1}}
 _VALUE = {"+": 1, "0": 0, "-": -1}
 _PRIME = 2**61 - 1
+#: So many conflicts are allowed between looks at Ctrl-C.
+_STRIDE = 2_000
+_MALFORMED = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError)
 
 
 class CertificateError(ValueError):
@@ -32,7 +37,7 @@ class CertificateError(ValueError):
     --------
     >>> check_certificate({"certificate": 0})
     Traceback (most recent call last):
-    sbmlsign.checker.CertificateError: this is not a certificate of format 1
+    sbmlsign.checker.CertificateError: this is not a certificate of format 1 or 2
     """
 
 
@@ -45,6 +50,72 @@ class _System:
     linear: dict[str, Row]
     signed: dict[str, Row]
     constraints: dict[str, Row]
+
+
+@dataclass(frozen=True)
+class _Orders:
+    """A system of relative changes. Each of the ``nodes`` has a ``kind`` and ``forms``.
+
+    A flux has a column of Γ in ``columns`` and its relative change in ``forms``. The ``laws`` sum
+    to zero once each species is weighted by its amount.
+    """
+
+    species: list[str]
+    nodes: dict[str, Row]
+    columns: dict[str, Row]
+    forms: dict[str, Row]
+    laws: dict[str, Row]
+    output: Row
+
+
+class _Clauses:
+    """The signs of quantities as Booleans, and what the XNOR lemma says of them."""
+
+    def __init__(self) -> None:
+        self._fresh = count(1).__next__
+        self._signs: dict[Hashable, dict[int, int]] = {}
+        self._clauses: list[list[int]] = []
+
+    def has(self, quantity: Hashable, value: int) -> int:
+        """The literal that says that a quantity has the sign ``value``."""
+        if quantity not in self._signs:
+            each = self._signs[quantity] = {value: self._fresh() for value in (-1, 0, 1)}
+            self._clauses.append(list(each.values()))
+            self._clauses += [[-a, -b] for a, b in combinations(each.values(), 2)]
+        return self._signs[quantity][value]
+
+    def form_has(self, form: Row, value: int) -> int:
+        """The same for a linear form. Forms that are multiples of each other are one quantity."""
+        if not form:
+            self.require(self.has((), 0))
+            return self.has((), value)
+        lead = Fraction(form[min(form)])
+        unit = frozenset((q, x / lead) for q, x in form.items())
+        return self.has(unit, value if lead > 0 else -value)
+
+    def require(self, *literals: int) -> None:
+        """One of these holds."""
+        self._clauses.append(list(literals))
+
+    def xnor(
+        self, terms: list[tuple[Any, str]], has: Callable[[Any, int], int], weak_is_strict: bool
+    ) -> None:
+        """These quantities sum to zero, under weights of these signs."""
+        mixed = self._fresh()  # some term is not zero, so there must be terms of both signs
+        for side in (1, -1):
+            self.require(-mixed, *(has(q, side * v) for q, s in terms for v in _ALLOWS[s] if v))
+        for q, sign in terms:
+            if _is_sure(sign, weak_is_strict):
+                self.require(has(q, 0), mixed)
+
+    def need_contradiction(self) -> None:
+        with Solver(name="glucose4", bootstrap_with=self._clauses) as solver:
+            answer = None
+            while answer is None:
+                solver.conf_budget(_STRIDE)
+                # Otherwise python-sat takes over SIGINT. Python acts on it when the stride ends.
+                answer = solver.solve_limited(expect_interrupt=True)
+        _need(not answer, "the rows leave room for a sign that the claim excludes")
 
 
 def check_certificate(certificate: dict[str, Any]) -> None:
@@ -70,12 +141,17 @@ def check_certificate(certificate: dict[str, Any]) -> None:
     sbmlsign.checker.CertificateError: the system is about another output
     """
     try:
-        _need(certificate["certificate"] == 1, "this is not a certificate of format 1")
-        _check_claim(certificate)
+        version = certificate["certificate"]
+        known = type(version) is int and version in (1, 2)
+        _need(known, "this is not a certificate of format 1 or 2")
+        if "unique" in certificate:
+            _check_uniqueness(certificate)
+        else:
+            _check_claim(certificate)
         _need(certificate["digest"] == digest(certificate), "the certificate has been edited")
     except CertificateError:
         raise
-    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
+    except _MALFORMED as error:
         raise CertificateError(f"the certificate is malformed ({error!r:.200})") from error
 
 
@@ -101,39 +177,84 @@ def digest(certificate: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
+def _check_uniqueness(certificate: dict[str, Any]) -> None:
+    """Nothing can move with no input, by relations that hold between any two steady states."""
+    stated, steps = certificate["system"], certificate["proof"]
+    _need(certificate["unique"] is True and steps, "there is no claim, or no proof")
+    cell = [certificate.get(key) for key in ("input", "output", "sign", "holds", "any_size")]
+    _need(not any(cell), "a proof of uniqueness is about no cell")
+    _need([step["by"] for step in steps] == ["injectivity"], "a step does not fit the claim")
+    _need_finite(stated)
+    if certificate["certificate"] == 1:
+        system = _read(stated)
+        _refute(system, steps[0], {-1, 0, 1}, False, pushes={0}, stirred=system.species)
+    else:
+        orders = _read_orders(stated)
+        _need(not stated["downstream"], "the system leaves out some species")
+        _refute_orders(orders, steps[0], {-1, 0, 1}, pushes={0}, stirred=orders.species)
+
+
 def _check_claim(certificate: dict[str, Any]) -> None:
     sign, holds, steps = certificate["sign"], certificate["holds"], certificate["proof"]
+    stated, any_size = certificate["system"], certificate.get("any_size", False)
     _need(sign in _ALLOWS and steps, "there is no claim, or no proof")
+    if "assumed" in certificate:
+        _need(len(certificate["assumed"]) == len(certificate["assumptions"]), "wrong assumptions")
+    _need(type(any_size) is bool, "`any_size` is neither true nor false")
+    if any_size:
+        _need(holds == "always", "only what holds always can hold for a change of any size")
+        _need_finite(stated)
+    methods = [step["by"] for step in steps]
+    if sign == "?":
+        fitting = certificate["certificate"] == 1 and holds is None and methods == ["witness"] * 2
+        _need(fitting, "a ? needs two witnesses")
+    else:
+        excluded = sorted(_VALUE[value] for step in steps for value in step["excludes"])
+        _need(excluded == sorted({-1, 0, 1} - _ALLOWS[sign]), "the proof is of another sign")
+        _need(all(step["excludes"] for step in steps), "a step excludes nothing")
+        stable = methods == ["numerator"] and stated["stability"] is True
+        _need(holds == ("stable" if stable else "always"), "the proof is not of what `holds` says")
+    (_check_signs if certificate["certificate"] == 1 else _check_orders)(certificate, any_size)
+
+
+def _need_finite(stated: dict[str, Any]) -> None:
+    parts = [stated, *stated.get("nodes", {}).values()]
+    _need(
+        all(part.get("finite") is True for part in parts) and not stated.get("constraints"),
+        "the system holds only for small changes",
+    )
+
+
+def _check_signs(certificate: dict[str, Any], any_size: bool) -> None:
+    sign, steps = certificate["sign"], certificate["proof"]
     system = _read(certificate["system"])
     _tie_output(certificate["output"], certificate["system"])
     _tie_input(certificate["input"], certificate["system"])
-    if "assumed" in certificate:
-        _need(len(certificate["assumed"]) == len(certificate["assumptions"]), "wrong assumptions")
-    methods = [step["by"] for step in steps]
     if sign == "?":
-        _need(holds is None and methods == ["witness"] * 2, "a ? needs two witnesses")
         _need(prod(_witness(system, step) for step in steps) < 0, "the witnesses do not disagree")
         return
-    excluded = sorted(_VALUE[value] for step in steps for value in step["excludes"])
-    _need(excluded == sorted({-1, 0, 1} - _ALLOWS[sign]), "the proof is of another sign")
-    stable = methods == ["numerator"] and certificate["system"]["stability"] is True
-    _need(holds == ("stable" if stable else "always"), "the proof is not of what `holds` says")
     for step in steps:
         values = {_VALUE[value] for value in step["excludes"]}
-        _need(values, "a step excludes nothing")
-        if stable:
+        if certificate["holds"] == "stable":
             part = _between(system)
             _need(step["part"] == part.species, "the part is not the one from input to output")
-            _refute(part, step["rows"], {0}, weak_is_strict=True, input_may_rest=True)
+            _refute(part, step, {0}, True, pushes={0, 1}, stirred=part.species)
             _need(_numerator(part, step) * max(_ALLOWS[sign], key=abs) > 0, "wrong numerator sign")
         elif step["by"] == "evaluation":
-            _need(values == {0} and "continuity" in methods, "an evaluation alone proves nothing")
+            limited = any(other["by"] == "continuity" for other in steps)
+            _need(values == {0} and limited, "an evaluation alone proves nothing")
             _need(_numerator(_between(system), step), "the numerator is zero")
         else:
             by_limit = step["by"] == "continuity" and 0 not in values
             _need(by_limit or step["by"] == "contradiction", "a step does not fit the claim")
             still = _still(system, step["moving"]) if "moving" in step else set()
-            _refute(system, step["rows"], values, weak_is_strict=by_limit, still=still)
+            _refute(system, step, values, by_limit, pushes={1}, still=still)
+    if any_size:
+        # The mean of the slopes on the way may be singular, unless this rules that out.
+        _need("injectivity" in certificate, "nothing shows that it holds for a change of any size")
+        before = _reach("output", {(b, a) for a, b in _edges(system)})
+        upstream = [name for name in system.species if name in before]
+        _refute(system, certificate["injectivity"], {-1, 0, 1}, False, {0}, stirred=upstream)
 
 
 def _tie_output(name: str, stated: dict[str, Any]) -> None:
@@ -214,14 +335,20 @@ def _read(stated: dict[str, Any]) -> _System:
     return system
 
 
-def _between(system: _System) -> _System:
-    """The subsystem of the species that the input reaches and that reach the output."""
+def _edges(system: _System) -> set[tuple[str, str]]:
+    """What acts on what. The species of one law act on each other."""
     edges = {(q, name) for name, row in system.signed.items() for q in row}
     edges |= {(_balance(name), name) for name in system.species}
     for name, row in system.linear.items():
         edges |= {(q, name) for q in row}
         if name.startswith("law:"):
             edges |= {(name, q) for q in row if q.startswith("species:")}
+    return edges
+
+
+def _between(system: _System) -> _System:
+    """The subsystem of the species that the input reaches and that reach the output."""
+    edges = _edges(system)
     inside = _reach("input", edges) & _reach("output", {(b, a) for a, b in edges})
     species = [name for name in system.species if name in inside]
     kept = {*inside, *map(_balance, species), "output"}
@@ -256,51 +383,74 @@ def _still(system: _System, moving: list[str]) -> set[str]:
 
 def _refute(
     system: _System,
-    rows: list[Any],
+    step: dict[str, Any],
     values: set[int],
     weak_is_strict: bool,
-    input_may_rest: bool = False,
+    pushes: set[int],
+    stirred: Iterable[str] = (),
     still: Iterable[str] = (),
 ) -> None:
-    """No signs with the output's among ``values`` pass the XNOR test of every relation."""
-    relations = [{**row, name: "-"} for name, row in system.signed.items()]
-    relations += [] if weak_is_strict else system.constraints.values()
+    """No signs pass the XNOR test of every relation, with the output's among ``values``.
+
+    The input's sign is among ``pushes``. Unless it rises, one of the species ``stirred`` moves.
+    """
+    relations = [[*row.items(), (name, "-")] for name, row in system.signed.items()]
+    relations += [] if weak_is_strict else [[*row.items()] for row in system.constraints.values()]
     exact = [system.linear["output"]]
-    for row in rows:
+    for row in step["rows"]:
         exact.append(_sum((_number(x), system.linear[n]) for n, x in row["multipliers"].items()))
         stated = {q: _number(x) for q, x in row["terms"].items()}
         _need(exact[-1] == stated, "a row is not the sum that its multipliers give")
-    relations += [{q: "+" if x > 0 else "-" for q, x in row.items()} for row in exact]
+    relations += [[(q, _sign(x)) for q, x in row.items()] for row in exact]
+    for group in step.get("compartmental", ()):
+        feeds = _feeds(system, group, weak_is_strict)
+        relations += [[*feeds, (name, "-")] for name in group]
 
-    fresh = count(1).__next__
-    names = dict.fromkeys(["input", *system.species, *system.signed, "output"])
-    has = {q: {value: fresh() for value in (-1, 0, 1)} for q in names}
-    clauses = [list(each.values()) for each in has.values()]
-    clauses += [[-a, -b] for each in has.values() for a, b in combinations(each.values(), 2)]
+    clauses = _Clauses()
+    has = clauses.has
     for relation in relations:
-        mixed = fresh()  # some term is not zero, so there must be terms of both signs
-        for side in (1, -1):
-            terms = [has[q][side * v] for q, sign in relation.items() for v in _ALLOWS[sign] if v]
-            clauses.append([-mixed, *terms])
-        for q, sign in relation.items():
-            if sign in ("+", "-") or (weak_is_strict and sign != "?"):
-                clauses.append([has[q][0], mixed])
-    clauses += [[has[q][0]] for q in still]
-    clauses += [[has["output"][value] for value in values], [-has["input"][-1]]]
-    clauses.append([has["input"][1], *(-has[q][0] for q in system.species if input_may_rest)])
-    with Solver(name="cadical153", bootstrap_with=clauses) as solver:
-        _need(not solver.solve(), "the rows leave room for a sign that the claim excludes")
+        clauses.xnor(relation, has, weak_is_strict)
+    for q in still:
+        clauses.require(has(q, 0))
+    clauses.require(*(has("output", value) for value in values))
+    clauses.require(*(has("input", value) for value in pushes))
+    clauses.require(has("input", 1), *(-has(q, 0) for q in stirred))
+    clauses.need_contradiction()
+
+
+def _feeds(system: _System, group: list[str], weak_is_strict: bool) -> list[tuple[str, str]]:
+    """The terms of which each species of a compartmental subsystem is a positive combination.
+
+    The slopes that only move a species to the others, or out, make minus an M-matrix. If they link
+    all of the group and some leak, its inverse is positive. Every other slope feeds the group.
+    """
+    _need(group and set(group) <= set(system.species), "a subsystem names no species")
+    columns: dict[str, Row] = {}
+    for name in group:
+        for rate, x in system.linear[_balance(name)].items():
+            columns.setdefault(rate, {})[name] = x
+    feeds, edges, leaks = [], set(), False
+    for rate, column in columns.items():
+        for q, sign in system.signed[rate].items():
+            turn = sum(_ALLOWS[sign])
+            gain = turn * sum(column.values())
+            if [name for name, x in column.items() if turn * x < 0] != [q] or gain > 0:
+                ways = {v if x > 0 else -v for v in _ALLOWS[sign] for x in column.values()}
+                feeds.append((q, next((s for s in _ALLOWS if _ALLOWS[s] == ways), "?")))
+            elif _is_sure(sign, weak_is_strict):
+                edges |= {(q, name) for name in column}
+                leaks = leaks or gain < 0
+    linked = _reach(group[0], edges) & _reach(group[0], {(b, a) for a, b in edges})
+    _need(leaks and linked == set(group), "a subsystem is not compartmental")
+    return feeds
 
 
 def _numerator(system: _System, step: dict[str, Any]) -> Fraction:
     """Cramer's numerator at the step's magnitudes. To exclude 0, weak entries must be zero."""
     magnitudes = _magnitudes(system.signed, step["magnitudes"], weakest="0" in step["excludes"])
-    pivots = _eliminate(_matrix(system, magnitudes))
-    place = {name: i for i, name in enumerate([*system.species, "input"])}
-    swaps = sum(place[a] > place[b] for a, b in combinations(pivots, 2))
-    value = (-1) ** swaps * prod(pivots.values()) * (len(pivots) == len(place))
+    value = _determinant(_matrix(system, magnitudes), [*system.species, "input"])
     _need(value == _number(step["numerator"]), "the numerator has another value")
-    return Fraction(value)
+    return value
 
 
 def _witness(system: _System, step: dict[str, Any]) -> Fraction:
@@ -340,15 +490,268 @@ def _matrix(system: _System, magnitudes: dict[str, Row]) -> list[Row]:
 
 def _need_regular(system: _System, magnitudes: dict[str, Row]) -> None:
     """A determinant that is not zero modulo a prime is not zero."""
-    rows = [
-        {q: x.numerator * pow(x.denominator, -1, _PRIME) for q, x in row.items() if q != "input"}
-        for row in _matrix(system, magnitudes)[:-1]
-    ]
+    rows = [{q: row[q] for q in row if q != "input"} for row in _matrix(system, magnitudes)[:-1]]
     _need(len(_eliminate(rows, _PRIME)) == len(rows), "the system is singular")
 
 
+def _check_orders(certificate: dict[str, Any], any_size: bool) -> None:
+    stated = certificate["system"]
+    orders = _read_orders(stated)
+    _tie_orders(certificate["input"], certificate["output"], stated, orders)
+    (step,) = certificate["proof"]
+    values = {_VALUE[value] for value in step["excludes"]}
+    zeros = _zeros(orders, stated)
+    if certificate["holds"] == "stable":
+        part = _downstream(orders)
+        _need(step["part"] == part, "the part is not the one from input to output")
+        _refute_orders(orders, step, {0}, {0, 1}, part, set(orders.species) - set(part))
+        fluxes, weights = _stated_point(orders, step["point"])
+        rows = _linearised(orders, fluxes, weights, dict.fromkeys(orders.species, 1))
+        columns = [*part, "input"]
+        square = [{q: rows[n][q] for q in columns if q in rows[n]} for n in (*part, "output")]
+        leaning = max(_ALLOWS[certificate["sign"]], key=abs)
+        _need(_determinant(square, columns) * leaning > 0, "wrong numerator sign")
+    elif step["by"] == "identity":
+        _need(values == {-1, 1} and "output" in zeros, "the response is not identically zero")
+        _need(not any_size, "an identity holds only for small changes")
+    else:
+        _need(step["by"] == "contradiction", "a step does not fit the claim")
+        still = set(step.get("still", ()))
+        _need(still <= zeros - {"output"}, "a species that is held still can move")
+        _need(not (still and any_size), "a species is known to be still only for small changes")
+        _refute_orders(orders, step, values, {1}, still=still)
+
+
+def _tie_orders(source: str, output: str, stated: dict[str, Any], orders: _Orders) -> None:
+    """The system's input and output are the claim's."""
+    fault = "the system is about another output"
+    _need(isinstance(output, str) and stated["output"]["id"] == output, fault)
+    if output in stated["species"] or output in stated["downstream"]:
+        _need(orders.output == {f"species:{output}": 1}, fault)
+    fault = "the system is about another input"
+    _need(isinstance(source, str) and stated["input"] == source, fault)
+    if source.startswith("total:"):
+        forms = [*orders.forms.values(), orders.output]
+        forms += [form for name in stated["nodes"] for form in orders.nodes[name]["forms"]]
+        shifts, laws = stated["shifts"], stated["laws"]
+        _need(shifts and shifts[0]["input"] == "+" and not any("input" in f for f in forms), fault)
+        if not any(law.startswith("reduced:") for law in laws):
+            _need(shifts[0]["totals"] == ({source: 1} if source in laws else {}), fault)
+
+
+def _read_orders(stated: dict[str, Any]) -> _Orders:
+    """The stated system, once it is seen to be well formed."""
+    species = [f"species:{name}" for name in stated["species"]]
+    _need(len(set(species)) == len(species), "a species is listed twice")
+    known = {*species, "input"}
+
+    def form(entries: Row, prefix: str = "") -> Row:
+        row = {prefix + name: _number(x) for name, x in entries.items()}
+        _need(row.keys() <= known, "a form names what is not defined before it")
+        _need(all(row.values()), "a coefficient is zero")
+        return row
+
+    columns = {name: form(f["changes"], "species:") for name, f in stated["fluxes"].items()}
+    laws = {name: form(law, "species:") for name, law in stated["laws"].items()}
+    for law in laws.values():
+        _need(not any(_dot(law, column) for column in columns.values()), "a law is not conserved")
+    _need(_rank(laws.values()) == len(laws), "the laws are not independent")
+    nodes: dict[str, Row] = {}
+    for name, node in stated["nodes"].items():
+        _need(name.startswith("node:"), "a node is misnamed")
+        forms = [form(each) for each in node["forms"]]
+        sizes = {"mean": len(forms), "excess": 2, "power": 1, "signed": len(node.get("signs", ()))}
+        _need(forms and len(forms) == sizes[node["kind"]], "a node has the wrong number of forms")
+        nodes[name] = node | {"forms": forms}
+        known.add(name)
+    for index, shift in enumerate(stated["shifts"], 1):
+        name = f"shift:{index}"
+        nodes[name] = {"kind": "signed", "forms": [{"input": 1}], "signs": [shift["input"]]}
+        for law, weight in shift["totals"].items():
+            laws[law] = _sum([(1, laws[law]), (-_number(weight), {name: 1})])
+    signs = [sign for node in nodes.values() for sign in node.get("signs", ())]
+    _need(all(sign in _ALLOWS and sign != "0" for sign in signs), "a sign is not one")
+    changes = {name: form(flux["form"]) for name, flux in stated["fluxes"].items()}
+    return _Orders(species, nodes, columns, changes, laws, form(stated["output"]["form"]))
+
+
+def _downstream(orders: _Orders) -> list[str]:
+    """The species that the input has a path to."""
+    edges = {(q, name) for name, node in orders.nodes.items() for f in node["forms"] for q in f}
+    links = [(orders.forms[name], column) for name, column in orders.columns.items()]
+    links += [(law, {q: 1 for q in orders.species if q in law}) for law in orders.laws.values()]
+    edges |= {(a, b) for read, changed in links for a in read for b in changed}
+    reached = _reach("input", edges)
+    return [name for name in orders.species if name in reached]
+
+
+def _sums(orders: _Orders, step: dict[str, Any]) -> Iterator[list[tuple[Row, str]]]:
+    """Forms that sum to zero under weights of known sign: of the nodes, and of a step's rows."""
+
+    def less(first: Row, second: Row) -> Row:
+        return _sum([(1, first), (-1, second)])
+
+    def around(forms: Iterable[Row], mean: Row) -> list[tuple[Row, str]]:
+        return [(less(form, mean), "+") for form in forms]
+
+    for name, node in orders.nodes.items():
+        forms, own = node["forms"], {name: 1}
+        if node["kind"] == "mean":
+            yield around(forms, own)
+        elif node["kind"] == "excess":
+            yield around([own, forms[1]], forms[0])
+        else:
+            signs = node["signs"] if node["kind"] == "signed" else ["+"]
+            yield [*zip(forms, signs, strict=True), (own, "-")]
+    for a, b in step["powers"]:
+        first, second = orders.nodes[a], orders.nodes[b]
+        alike = first["kind"] == second["kind"] == "power"
+        _need(alike and _exponent(first) == _exponent(second), "two powers differ in exponent")
+        yield [(less({a: 1}, {b: 1}), "+"), (less(first["forms"][0], second["forms"][0]), "-")]
+    for multipliers in step["laws"]:
+        row = _sum((_number(x), orders.laws[name]) for name, x in multipliers.items())
+        yield [({q: 1}, _sign(x)) for q, x in row.items()]
+    for index, multipliers in enumerate(step["balances"], 1):
+        weights = {f"species:{name}": _number(x) for name, x in multipliers.items()}
+        _need(weights.keys() <= set(orders.species), "a balance names no species")
+        row = {name: _dot(weights, column) for name, column in orders.columns.items()}
+        for side in (1, -1):  # Inflow equals outflow, so one level is a mean of each.
+            flows = [orders.forms[name] for name, x in row.items() if x * side > 0]
+            yield around(flows, {f"level:{index}": 1})
+    for lemma in step["lemmas"]:
+        terms = [(_number(x), {q: _number(y) for q, y in form.items()}) for x, form in lemma]
+        _need(all(x and all(form.values()) for x, form in terms), "a coefficient is zero")
+        _need(not _sum(terms), "a lemma does not sum to zero")
+        yield [(form, _sign(x)) for x, form in terms]
+
+
+def _refute_orders(
+    orders: _Orders,
+    step: dict[str, Any],
+    values: set[int],
+    pushes: set[int],
+    stirred: Iterable[str] = (),
+    still: Iterable[str] = (),
+) -> None:
+    """As ``_refute``, for the signs of forms."""
+    clauses = _Clauses()
+    has = clauses.form_has
+    for terms in _sums(orders, step):
+        clauses.xnor(terms, has, weak_is_strict=False)
+    for q in still:
+        clauses.require(has({q: 1}, 0))
+    clauses.require(*(has(orders.output, value) for value in values))
+    clauses.require(*(has({"input": 1}, value) for value in pushes))
+    clauses.require(has({"input": 1}, 1), *(-has({q: 1}, 0) for q in stirred))
+    clauses.need_contradiction()
+
+
+def _stated_point(orders: _Orders, point: dict[str, Any]) -> tuple[Row, Row]:
+    """A step's fluxes and weights, once they are seen to be those of some steady state."""
+    fluxes = {name: _number(point["fluxes"][name]) for name in orders.columns}
+    net = _sum((fluxes[name], column) for name, column in orders.columns.items())
+    _need(all(x > 0 for x in fluxes.values()) and not net, "the fluxes are not positive and steady")
+    weights = {name: [_number(x) for x in point["weights"][name]] for name in orders.nodes}
+    exponents: dict[int, Any] = {}
+    for name, node in orders.nodes.items():
+        kind, given = node["kind"], weights[name]
+        signs = {"excess": ["+", "-"], "signed": node.get("signs")}.get(kind) or "+" * len(given)
+        fits = all((x > 0) - (x < 0) in _ALLOWS[s] for x, s in zip(given, signs, strict=True))
+        if kind == "power":
+            fits &= exponents.setdefault(_exponent(node), given) == given
+        _need(fits and (kind in ("power", "signed") or sum(given) == 1), "a weight is out of range")
+    return fluxes, weights
+
+
+def _zeros(orders: _Orders, stated: dict[str, Any]) -> set[str]:
+    """Those of the species and the output whose response is zero at a random point.
+
+    The prime and the point follow from a hash of the system, so its author can choose neither.
+    That the system is regular there also shows that no conservation law is missing.
+    """
+    source = random.Random(digest(stated))
+    candidates = (source.getrandbits(127) | 1 << 127 | 1 for _ in count())
+    prime = next(each for each in candidates if _is_prime(each, source))
+
+    def draw(_: Any = None) -> int:
+        return source.randrange(prime)
+
+    weights, exponents = {}, dict[int, int]()
+    for name, node in orders.nodes.items():
+        drawn = list(map(draw, node["forms"]))
+        if node["kind"] == "power":
+            drawn = [exponents.setdefault(_exponent(node), draw())]
+        elif node["kind"] != "signed":
+            drawn[0] = 1 - sum(drawn[1:])
+        weights[name] = drawn
+    balances = [{k: c[q] for k, c in orders.columns.items() if q in c} for q in orders.species]
+    fluxes = _solved(_echelon(balances, prime), {name: draw() for name in orders.columns}, prime)
+    rows = _linearised(orders, fluxes, weights, {q: draw() for q in orders.species}, prime)
+    done = _echelon([rows[q] for q in orders.species], prime, last="input")
+    _need(done.keys() == set(orders.species), "the system is singular")
+    response = _solved(done, {"input": 1}, prime)
+    response["output"] = _dot(rows["output"], response) % prime
+    return {name for name, x in response.items() if not x}
+
+
+def _linearised(
+    orders: _Orders, fluxes: Row, weights: Row, amounts: Row, prime: int = 0
+) -> dict[str, Row]:
+    """By species the rows of -J + WᵀW at a point, and the output's, over species and input."""
+    rows: dict[str, Row] = {q: {q: 1} for q in (*orders.species, "input")}
+
+    def expanded(form: Row) -> Row:
+        return _sum(((x, rows[q]) for q, x in form.items()), prime)
+
+    for name, node in orders.nodes.items():
+        rows[name] = expanded(_sum(zip(weights[name], node["forms"], strict=True), prime))
+    parts = [(c, -fluxes[name], expanded(orders.forms[name])) for name, c in orders.columns.items()]
+    for law in orders.laws.values():
+        parts.append((law, 1, expanded({q: x * amounts.get(q, 1) for q, x in law.items()})))
+    equations = {
+        q: _sum(((column[q] * x, row) for column, x, row in parts if q in column), prime)
+        for q in orders.species
+    }
+    return equations | {"output": expanded(orders.output)}
+
+
+def _exponent(node: Row) -> int:
+    _need(type(node["exponent"]) is int, "an exponent is not numbered")
+    return int(node["exponent"])
+
+
+def _is_prime(number: int, source: random.Random) -> bool:
+    """The test of Miller and Rabin."""
+    twos = ((number - 1) & (1 - number)).bit_length() - 1
+    for _ in range(24):
+        first = pow(source.randrange(2, number - 1), (number - 1) >> twos, number)
+        if first != 1 and all(pow(first, 1 << k, number) != number - 1 for k in range(twos)):
+            return False
+    return True
+
+
+def _solved(done: dict[str, Row], free: Row, prime: int) -> Row:
+    """The solution of rows in echelon form that has the values ``free`` where there is no pivot."""
+    values = dict(free)
+    for column, row in reversed(done.items()):
+        values[column] = 0
+        values[column] = -_dot(row, values) * pow(row[column], -1, prime) % prime
+    return values
+
+
+def _determinant(rows: list[Row], columns: list[str]) -> Fraction:
+    pivots, place = _eliminate(rows), {name: i for i, name in enumerate(columns)}
+    swaps = sum(place[a] > place[b] for a, b in combinations(pivots, 2))
+    return Fraction((-1) ** swaps * prod(pivots.values()) * (len(pivots) == len(place)))
+
+
 def _eliminate(rows: Iterable[Row], prime: int = 0) -> Row:
-    """Gaussian elimination: the pivots by column, in the order of their rows."""
+    """The pivots by column, in the order of their rows."""
+    return {column: row[column] for column, row in _echelon(rows, prime).items()}
+
+
+def _echelon(rows: Iterable[Row], prime: int = 0, last: str = "") -> dict[str, Row]:
+    """Gaussian elimination: the rows by pivot, which is ``last`` only if nothing else is left."""
     done: dict[str, Row] = {}
     for row in rows:
         row = _sum([(1, row)], prime)
@@ -357,8 +760,17 @@ def _eliminate(rows: Iterable[Row], prime: int = 0) -> Row:
                 inverse = pow(other[column], -1, prime) if prime else Fraction(1) / other[column]
                 row = _sum([(1, row), (-row[column] * inverse, other)], prime)
         if row:
-            done[next(iter(row))] = row
-    return {column: row[column] for column, row in done.items()}
+            done[next((q for q in row if q != last), last)] = row
+    return done
+
+
+def _sign(value: Any) -> str:
+    return "+" if value > 0 else "-"
+
+
+def _is_sure(sign: str, weak_is_strict: bool) -> bool:
+    """Whether a weight of this sign counts as not zero."""
+    return sign in ("+", "-") or (weak_is_strict and sign in ("0+", "0-"))
 
 
 def _balance(species: str) -> str:
@@ -374,7 +786,9 @@ def _sum(parts: Iterable[tuple[Any, Row]], prime: int = 0) -> Row:
     for weight, row in parts:
         for key, value in row.items():
             total[key] = total.get(key, 0) + weight * value
-    return {key: rest for key, x in total.items() if (rest := x % prime if prime else x)}
+    if prime:
+        total = {k: x.numerator * pow(x.denominator, -1, prime) % prime for k, x in total.items()}
+    return {key: x for key, x in total.items() if x}
 
 
 def _dot(row: Row, values: Row) -> Any:

@@ -1,27 +1,49 @@
 """The explain command."""
 
 from argparse import Namespace
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
-from sbmlsign.cli.destination import destination
-from sbmlsign.cli.steps import analysed_for_output, conclude, deliver
+from sbmlsign.analysis import deadline_after
+from sbmlsign.cli.destination import Destination, destination
+from sbmlsign.cli.options import design
+from sbmlsign.cli.progress import progress
+from sbmlsign.cli.steps import analysed, analysed_for_output, conclude, deliver
 from sbmlsign.errors import UsageError
 from sbmlsign.report import serial
 
+if TYPE_CHECKING:
+    from sbmlsign.explain.explanation import Explanation
+
 
 def explain(args: Namespace) -> int:
-    """The argument for one cell, or its certificate."""
-    if not (args.input and args.output):
+    """The argument for one cell or for uniqueness, or its certificate."""
+    sets = design(args)
+    if args.unique and (args.input or sets):
+        raise UsageError("--unique is about the whole model; give no INPUT, OUTPUT or --explore")
+    if not (args.unique or (args.input and args.output)):
         raise UsageError("give an INPUT and an OUTPUT, as in: sbmlsign explain MODEL total:E P")
-    args.perturb = [args.input]
+    args.perturb = [] if args.unique else [args.input]
     to = destination(args, args.model)
-    analysis, output = analysed_for_output(args)
+    analysis, output = (analysed(args), None) if args.unique else analysed_for_output(args)
     table = analysis.table
-    if output is None:
+    if table.status != "analysed":
         deliver(table, to)
+    elif output is None:
+        _write(analysis.explainer.uniqueness(deadline_after(args.time_limit)), args.full, to)
     else:
-        explanation = analysis.explainer.explain(0, output)
-        if to.format == "json":
-            to.write(serial.dumps(explanation.to_dict()))
-        else:
-            to.write(f"{explanation}\n")
+        reversal = None
+        if sets:
+            with progress("exploring", args.quiet) as report:
+                reversal = analysis.reversal(0, output, sets, args.time_limit, report)
+            table = replace(table.part([0], [output]), exploration=reversal.exploration)
+        deadline = deadline_after(args.time_limit)
+        _write(analysis.explainer.explain(0, output, deadline, reversal), args.full, to)
     return conclude(table, to)
+
+
+def _write(explanation: "Explanation", full: bool, to: Destination) -> None:
+    if to.format == "json":
+        to.write(serial.dumps(explanation.to_dict()))
+    else:
+        to.write(f"{explanation.full() if full else explanation}\n")

@@ -3,6 +3,7 @@
 import json
 import sys
 from argparse import Namespace
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -31,18 +32,20 @@ def verify(args: Namespace) -> int:
             to.write(dumps({"accepted": False, "reason": str(error)}))
         raise ReadError(f"the certificate is rejected: {plain(str(error))}") from error
     claim = {key: certificate.get(key) for key in _CLAIM}
+    claim |= {"any_size": bool(certificate.get("any_size")), "unique": certificate.get("unique")}
     notes = {key: _texts(said.get(key)) for key in ("assumptions", "warnings")}
     if to.format == "json":
         checked = {"accepted": True, "reason": None, **claim, "model_checked": bool(args.model)}
-        to.write(dumps(checked | notes))
+        to.write(dumps(checked | notes | {"options": said.get("options", {})}))
         return status.DONE
+    assumptions = notes["assumptions"] if claim["holds"] or claim["unique"] else []
     lines = [f"Warning: {text}" for text in notes["warnings"]]
-    lines.append(
-        "Accepted: in {model}, the response of {output} to {input} is {sign}".format(**claim)
-        + (f" at {STATES[claim['holds']]}" if claim["holds"] else "")
-        + " that meets these assumptions:" * bool(claim["holds"] and notes["assumptions"])
-    )
-    lines += [f"  {text}" for text in notes["assumptions"] if claim["holds"]]
+    lines.append(f"Accepted: in {claim['model']}, {_sentence(claim, bool(assumptions))}")
+    lines += [f"  {text}" for text in assumptions]
+    if claim["any_size"]:
+        lines.append("It holds for a change of any size that leaves such a steady state.")
+    if said.get("options"):
+        lines.append(f"The model is taken with these options: {json.dumps(said['options'])}")
     lines.append(
         "The system that it states is the model's."
         if args.model
@@ -52,35 +55,66 @@ def verify(args: Namespace) -> int:
     return status.DONE
 
 
+def _sentence(claim: dict[str, Any], assumes: bool) -> str:
+    if claim["unique"]:
+        return "no two positive steady states share their totals" + (
+            ", among those that meet these assumptions:" * assumes
+        )
+    where = f" at {STATES[claim['holds']]}" if claim["holds"] else ""
+    response = "the response of {output} to {input} is {sign}".format(**claim)
+    return response + where + " that meets these assumptions:" * assumes
+
+
 def _against_model(certificate: dict[str, Any], args: Namespace) -> dict[str, Any]:
     """The model's own assumptions and warnings, once it is seen to give the stated system."""
     from sbmlsign.analysis import examine
     from sbmlsign.explain.matching import require_match
 
-    recorded = certificate.get("options", {})
     given = {k: v for k, v in question(args).items() if v is not False and v not in ([], {}, None)}
+    options = _recorded(certificate) | given | {"show": ()}
+    unique, source = "unique" in certificate, certificate.get("input")
+    woken = _switched_on(certificate)
+    options |= {"perturb": list(dict.fromkeys(woken if unique else [source, *woken]))}
     try:
-        options = {
-            **recorded,
-            **given,
-            "perturb": [certificate["input"]],
-            "fluxes": True,
-            "show": (),
-        }
-        analysis = examine(args.model, make_request(**options))
+        analysis = examine(args.model, make_request(**options | {"fluxes": not unique}))
         if analysis.table.status != "analysed":
             raise CertificateError(f"the model is {analysis.table.status}: {analysis.table.reason}")
-        column = analysis.column(certificate["output"])
-    except TypeError as error:
-        raise CertificateError("its options are malformed") from error
+        cell = (
+            None if unique else (analysis.row(str(source)), analysis.column(certificate["output"]))
+        )
     except UsageError as error:
         raise CertificateError(f"{error}. Give the options that it was made with") from error
-    ids = analysis.table.inputs[0].id, analysis.table.outputs[column].id
-    if ids != (certificate["input"], certificate["output"]):
-        raise CertificateError(f"the model's ids for its cell are {ids[0]} and {ids[1]}")
-    derived = analysis.explainer.statement(0, column)
-    require_match(certificate, derived)
-    return derived
+    if cell is None:
+        derived = analysis.explainer.uniqueness_statement(certificate["certificate"])
+    else:
+        ids = analysis.table.inputs[cell[0]].id, analysis.table.outputs[cell[1]].id
+        if ids != (source, certificate["output"]):
+            raise CertificateError(f"the model's ids for its cell are {ids[0]} and {ids[1]}")
+        derived = analysis.explainer.statement(*cell, certificate["certificate"])
+    return {**require_match(certificate, derived), "options": dict(analysis.table.options)}
+
+
+def _recorded(certificate: dict[str, Any]) -> dict[str, Any]:
+    """A certificate's options. They may say which model it is, but not where to fetch one."""
+    options = certificate.get("options", {})
+    with suppress(TypeError, UsageError):
+        if (
+            isinstance(options, dict)
+            and options.keys() <= make_request(**options).recorded().keys()
+        ):
+            return options
+    raise CertificateError("its options are malformed")
+
+
+def _switched_on(certificate: dict[str, Any]) -> list[str]:
+    """The inputs that are 0 in the model, and that the certificate's table took to be positive."""
+    assumed = certificate.get("assumed", [])
+    pairs = isinstance(assumed, list) and all(
+        isinstance(each, list) and list(map(type, each)) == [str, str] for each in assumed
+    )
+    if not pairs:
+        raise CertificateError("its assumptions are malformed")
+    return [n for code, subject in assumed if code == "switched-on" for n in subject.split(", ")]
 
 
 def _texts(entries: Any) -> list[str]:

@@ -6,16 +6,19 @@ from dataclasses import replace
 
 from sbmlsign.comparing.joint import Changes, Joint, Scope, Seen
 from sbmlsign.engine.budget import Budget
-from sbmlsign.explain import text
+from sbmlsign.explain import summary
+from sbmlsign.explain.layout import command
+from sbmlsign.explain.naming import Names
 from sbmlsign.explain.poser import Poser
 from sbmlsign.explain.proof import SPARE_WORK, Step
 from sbmlsign.explain.refute import Refuter
-from sbmlsign.explain.words import MOVES, Words
+from sbmlsign.explain.words import MOVES, Spoken
 from sbmlsign.linear.space import UnsettledError
 from sbmlsign.problem import Constraint, Input, Output, Problem, Shift, Signs
 from sbmlsign.signs import PLUS, TIMES, Sign, covering
-from sbmlsign.table import STATES
+from sbmlsign.table import STATES, Item
 
+_MOST_STEPS, _MOST_NAMED = 20, 8
 _WHERE = {
     Scope.ANY_SIZE: "for a change of any size",
     Scope.SMALL: f"for a small change, at {STATES['always']}",
@@ -27,30 +30,34 @@ def argument(
     joint: Joint, changes: Changes, seen: Sequence[Seen], scope: Scope, whole: bool
 ) -> list[str]:
     """The claim that is broken and, if the ``whole`` argument is wanted, the steps to it."""
-    table = joint.study.table
+    table, names = joint.study.table, Names(joint.study)
     cause = " and ".join(
-        f"{table.inputs[i].id} is {'raised' if turn > 0 else 'lowered'}"
+        f"{names.input(table.inputs[i].id)} is {'raised' if turn > 0 else 'lowered'}"
         for i, turn in changes.items()
     )
-    clauses = [f"{table.outputs[o].id} {MOVES[covering(value)]}" for o, value in seen]
+    clauses = [f"{names.output(table.outputs[o].id)} {MOVES[covering(v)]}" for o, v in seen]
     (o, value), *others = seen
     if not others and value not in (sign := joint.expected(changes, o, scope)).values:
-        name, inputs = table.outputs[o].id, [table.inputs[i].id for i in changes]
+        output, inputs = table.outputs[o].id, [table.inputs[i].id for i in changes]
+        proved = f"When {cause}, {names.output(output)} {MOVES[sign]}, {_WHERE[scope]}."
+        commands = [command("explain", "MODEL", each, output).strip() for each in inputs]
         return [
-            f"When {cause}, {name} {MOVES[sign]}, {_WHERE[scope]}. It was seen that {clauses[0]}.",
-            *(f"For the reason: sbmlsign explain MODEL {each} {name}" for each in inputs),
+            f"{proved} It was seen that {clauses[0]}.",
+            *(f"For the reason: {each}" for each in commands),
         ]
     lines = [f"When {cause}, it cannot be that {' and '.join(clauses)}, {_WHERE[scope]}."]
     if whole and len(dict(seen)) == len(seen):
         with suppress(UnsettledError):
-            lines += _steps(joint, changes, seen, scope)
+            lines += _steps(joint, changes, seen, scope, names)
     return lines
 
 
-def _steps(joint: Joint, changes: Changes, seen: Sequence[Seen], scope: Scope) -> list[str]:
+def _steps(
+    joint: Joint, changes: Changes, seen: Sequence[Seen], scope: Scope, names: Names
+) -> list[str]:
     """The contradiction for the last observation, with the others and the table as constraints."""
     problem = joint.study.signed.joint(scope is Scope.ANY_SIZE)
-    source = _together(problem, changes)
+    source = _together(problem, changes, names)
     *given, (target, value) = seen
     known = [(o, covering(each), "observed") for o, each in given]
     proved = [(o, joint.expected(changes, o, scope), "proved") for o in range(len(problem.outputs))]
@@ -61,7 +68,7 @@ def _steps(joint: Joint, changes: Changes, seen: Sequence[Seen], scope: Scope) -
             output = problem.outputs[o]
             reads, push = _gradient(problem, output, source)
             direct[len(constraints)] = PLUS[PLUS[push, source.outputs.get(o, Sign.ZERO)], -sign]
-            constraints.append(Constraint(f"{how}: {output.id} {MOVES[sign]}", reads))
+            constraints.append(Constraint(f"{how}: {names.output(output.id)} {MOVES[sign]}", reads))
         raised = replace(
             source, constraints={c: s for c, s in direct.items() if s is not Sign.ZERO}
         )
@@ -69,13 +76,15 @@ def _steps(joint: Joint, changes: Changes, seen: Sequence[Seen], scope: Scope) -
         question = poser.question(poser.problem.inputs[0], target)
         refuter = Refuter(question, [value], open_class=False)
         if refuter.find(Budget(SPARE_WORK)) is None:
-            words = Words(question, source.id, problem.outputs[target].id, False)
+            ends = Item(source.id, "parameter"), joint.study.table.outputs[target]
+            words = Spoken(question, *ends, names, names.rates(problem))
             step = Step("contradiction", [value], refuter.minimal())
-            return list(text.step_lines(words, question, step, Sign.AMBIGUOUS))
+            steps = summary.in_steps(words, question, step, _MOST_STEPS)
+            return steps or [f"That would break {summary.grounds(words, [step], _MOST_NAMED)}."]
     return ["No signs of the rates then meet all the balances and conservation laws."]
 
 
-def _together(problem: Problem, changes: Changes) -> Input:
+def _together(problem: Problem, changes: Changes, names: Names) -> Input:
     """One input that does what all the changes do."""
     rates: dict[int, Sign] = {}
     outputs: dict[int, Sign] = {}
@@ -87,7 +96,7 @@ def _together(problem: Problem, changes: Changes) -> Input:
                 total[k] = PLUS[total.get(k, Sign.ZERO), TIMES[way, sign]]
         shifts += [Shift(each.direction, TIMES[way, each.sign]) for each in source.shifts]
     (first, turn), *others = changes.items()
-    name = problem.inputs[first].id if turn > 0 else f"the cut in {problem.inputs[first].id}"
+    name = ("" if turn > 0 else "the cut in ") + names.input(problem.inputs[first].id)
     return Input("the treatment" if others else name, rates, tuple(shifts), outputs)
 
 

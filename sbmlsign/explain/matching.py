@@ -6,32 +6,50 @@ from typing import Any
 from sbmlsign.checker import CertificateError
 
 
-def require_match(stated: Mapping[str, Any], derived: Mapping[str, Any]) -> None:
-    """Raise CertificateError unless a certificate is about what was ``derived`` from the model.
+def require_match(stated: Mapping[str, Any], derived: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The one of a model's systems that a certificate is about. Raises CertificateError if none.
 
-    ``derived`` has the ``model``, ``assumed`` and the ``systems`` that may stand for the cell.
+    ``derived`` has the ``model``, and the ``candidates`` that may stand for the claim: each has a
+    ``system``, the ``certificate`` format of that, and what is ``assumed`` for it.
     """
     if stated.get("model") != derived["model"]:
-        raise CertificateError(f"it is about {stated.get('model')!r}, not {derived['model']!r}")
-    faults = [_difference(stated["system"], system) for system in derived["systems"]]
-    if all(faults):
-        raise CertificateError(f"its system is not the model's: {faults[0]}")
-    for code, subject in derived["assumed"] if "assumed" in stated else ():
-        if code != "own-values" and [code, subject] not in stated["assumed"]:
-            raise CertificateError(f"it leaves out the assumption {code} ({subject})")
-
-
-def _difference(stated: Any, derived: Any, place: str = "") -> str:
-    """The first place at which two systems differ in what a proof can rest on."""
-    if not (isinstance(stated, dict) and isinstance(derived, dict)):
-        return "" if stated == derived else f"{place} is {stated!r:.80}, not {derived!r:.80}"
-    for key in {**derived, **stated}:
-        inner = f"{place}.{key}" if place else key
-        text = key == "law" and place.count(".") >= 1 and isinstance(stated.get(key), str)
-        # Release 1.0 did not name these, and a pair of witnesses may do without the constraints.
-        optional = inner in ("input", "output.id") and key not in stated
-        if text or optional or (inner == "constraints" and not stated.get(key)):
+        raise CertificateError(f"it is about {stated.get('model')!r:.80}, not {derived['model']!r}")
+    faults = []
+    for each in derived["candidates"]:
+        if each["certificate"] != stated["certificate"]:
             continue
-        if fault := _difference(stated.get(key), derived.get(key), inner):
+        if fault := _difference(stated["system"], each["system"], "input" not in stated["system"]):
+            # Of two systems, name the fault of the one that was meant.
+            meant = each["system"].get("finite") == stated["system"].get("finite")
+            faults.append((2 - meant, f"its system is not the model's: {fault}"))
+        elif left_out := _left_out(stated, each):
+            faults.append((0, f"it leaves out the assumption {left_out}"))
+        else:
+            return dict(each)
+    nothing = 0, "the model has no system of its format"
+    raise CertificateError(min(faults, key=lambda fault: fault[0], default=nothing)[1])
+
+
+def _left_out(stated: Mapping[str, Any], derived: Mapping[str, Any]) -> str:
+    for code, subject in derived["assumed"] if "assumed" in stated else ():
+        if code != "own-values" and [code, subject] not in list(stated["assumed"]):
+            return f"{code} ({subject})"
+    return ""
+
+
+def _difference(stated: Any, derived: Any, early: bool, place: tuple[str, ...] = ()) -> str:
+    """The first place at which two systems differ. An ``early`` one is of release 1.0."""
+    if not (isinstance(stated, dict) and isinstance(derived, dict)):
+        same = stated == derived and type(stated) is type(derived)
+        return "" if same else f"{'.'.join(place):.200} is {stated!r:.80}, not {derived!r:.80}"
+    for key in {**derived, **stated}:
+        inner = (*place, key)
+        # That release named neither input nor output, and wrote some laws otherwise.
+        text = len(inner) == 3 and (inner[0], key) == ("rates", "law")
+        unnamed = inner in (("input",), ("output", "id")) and key not in stated
+        # A proof, or a pair of witnesses, may do without the constraints.
+        if (early and (text or unnamed)) or (inner == ("constraints",) and not stated.get(key)):
+            continue
+        if fault := _difference(stated.get(key), derived.get(key), early, inner):
             return fault
     return ""

@@ -10,7 +10,7 @@ from sbmlsign.explain.routes import Influences
 from sbmlsign.linear.graph import bits, members
 from sbmlsign.linear.system import System
 from sbmlsign.linear.vectors import transpose
-from sbmlsign.problem import ConservationLaw, Input, Problem, Shift, Signs, Vector
+from sbmlsign.problem import ConservationLaw, Input, Output, Problem, Shift, Signs, Vector
 from sbmlsign.signs import Sign
 
 
@@ -36,8 +36,11 @@ class Poser:
         self._network = Question(self._species, linear, signed, ())
         self.influences = Influences(self._network)
 
-    def question(self, source: Input, o: int) -> Question:
-        problem, output = self.problem, self.problem.outputs[o]
+    def question(self, source: Input, o: int | None) -> Question:
+        """The equations for one input and one output, or for no output."""
+        problem = self.problem
+        output = Output("") if o is None else problem.outputs[o]
+        direct = Sign.ZERO if o is None else source.outputs.get(o, Sign.ZERO)
         linear, signed = dict(self._network.linear), dict(self._network.signed)
         for k, sign in source.rates.items():
             signed[self._rates[k]] = self._relation(problem.rates[k].depends, sign)
@@ -47,7 +50,7 @@ class Poser:
             for law, x in _weights(shift.direction, self._conserved).items():
                 linear[law] = {**linear[law], f"shift:{n}": -x}
         terms = _weights(output.species, self._species) | _weights(output.rates, self._rates)
-        if rest := self._relation(output.depends, source.outputs.get(o, Sign.ZERO)):
+        if rest := self._relation(output.depends, direct):
             signed["rest"], terms["rest"] = rest, 1
         linear["output"] = terms | {"output": -1}
         between = self._blocks.downstream(source) & self._blocks.upstream(output)
@@ -61,6 +64,11 @@ class Poser:
         return replace(
             self._network, linear=linear, signed=signed, part=part, constraints=constraints
         )
+
+    def upstream(self, o: int) -> tuple[str, ...]:
+        """The species that have a path to an output."""
+        before = self._blocks.upstream(self.problem.outputs[o])
+        return tuple(self._species[j] for j in members(before))
 
     def still(self, source: Input) -> list[str]:
         """The species that cannot respond. The prime field proposes, and the checker counts."""

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from sbmlsign.engine.search import Budget
+from sbmlsign.engine.budget import Budget
 from sbmlsign.errors import SbmlSignError
 from sbmlsign.explain.evaluate import Evaluator, Magnitudes, nested, written
-from sbmlsign.explain.question import Question
+from sbmlsign.explain.question import Question, Weights
 from sbmlsign.explain.refute import Refutation, Refuter
 from sbmlsign.linear.space import UnsettledError
 from sbmlsign.signs import LEANING, Sign, covering
@@ -21,7 +21,7 @@ WORK, SPARE_WORK = 3_000_000, 20_000
 
 @dataclass(frozen=True)
 class Step:
-    """``by`` is contradiction, continuity, evaluation or numerator: see docs/certificates.md."""
+    """``by`` is contradiction, continuity, evaluation, numerator or injectivity."""
 
     by: str
     excludes: Sequence[int]
@@ -39,47 +39,80 @@ class Step:
         if self.refutation:
             if self.refutation.still:
                 step["moving"] = list(self.refutation.moving)
+            rows = [fact for fact in self.refutation.facts if fact.is_row]
+            # Injectivity is found with no input, and so without the shifts of this question.
+            anew = self.by == "injectivity"
             step["rows"] = [
-                {"multipliers": dict(fact.multipliers), "terms": dict(fact.terms)}
-                for fact in self.refutation.facts
-                if fact.is_row
+                {
+                    "multipliers": dict(row.multipliers),
+                    "terms": _terms(question, row.multipliers) if anew else dict(row.terms),
+                }
+                for row in rows
             ]
+            if groups := dict.fromkeys(f.subsystem for f in self.refutation.facts if f.subsystem):
+                step["compartmental"] = list(map(list, groups))
         if self.magnitudes is not None:
             step |= {"magnitudes": nested(self.magnitudes), "numerator": written(self.numerator)}
         return step
 
 
-def prove(question: Question, cell: Cell, still: Sequence[str], reached: bool) -> list[Step]:
+def _terms(question: Question, multipliers: Weights) -> dict[str, int]:
+    total: dict[str, int] = {}
+    for name, weight in multipliers.items():
+        for q, x in question.linear[name].items():
+            total[q] = total.get(q, 0) + weight * x
+    return {q: x for q, x in total.items() if x}
+
+
+def unproved(claim: str) -> SbmlSignError:
+    """The error for a claim that a completed search does not bear out."""
+    return SbmlSignError(f"no proof bears out {claim}: do not rely on it")
+
+
+def injectivity(
+    question: Question, species: Sequence[str], deadline: float | None, tidy: bool = False
+) -> Step:
+    """None of these species can move with no input. A ``tidy`` step has nothing to spare."""
+    refuter = Refuter(question, (-1, 0, 1), open_class=False, kernel=species, held=True)
+    if refuter.find(Budget(WORK, deadline)):
+        raise unproved("that the steady state is unique")
+    return Step("injectivity", (), refuter.minimal(deadline) if tidy else refuter.core())
+
+
+def prove(
+    question: Question, cell: Cell, still: Sequence[str], reached: bool, deadline: float | None
+) -> list[Step]:
     """Steps for a cell. ``still`` cannot respond, and ``reached`` says that there is a path."""
     excluded = [value for value in (-1, 0, 1) if value not in cell.sign.values]
     if cell.holds == "stable":
-        steps = [_by_numerator(question, cell.sign, excluded)]
+        steps = [_by_numerator(question, cell.sign, excluded, deadline)]
     else:
         # One contradiction for all excluded signs reads best, and for a zero one that does
         # not start from the knowledge of what is still.
         for held in ([], still) if cell.sign is Sign.ZERO and reached else (still,):
             with suppress(UnsettledError):
-                if step := _refuted("contradiction", question, excluded, held, SPARE_WORK):
+                spare = Budget(SPARE_WORK, deadline)
+                if step := _refuted("contradiction", question, excluded, held, spare):
                     return [step]
-        steps = []
+        steps, budget = [], Budget(WORK, deadline)
         for value in sorted(excluded, key=abs, reverse=True):
             if value:
-                step = _refuted("continuity", question, [value], still)
+                step = _refuted("continuity", question, [value], still, budget)
             elif steps[0] and steps[0].by == "continuity":
                 step = _evaluated(question, [0])
             else:
                 step = None
-            steps.append(step or _refuted("contradiction", question, [value], still))
+            steps.append(step or _refuted("contradiction", question, [value], still, budget))
     if None in steps:
-        raise SbmlSignError(f"no proof bears out the sign {cell.sign}: do not rely on this cell")
+        raise unproved(f"the sign {cell.sign}")
     return [step for step in steps if step]
 
 
 def _refuted(
-    by: str, question: Question, values: Sequence[int], still: Sequence[str], work: int = WORK
+    by: str, question: Question, values: Sequence[int], still: Sequence[str], budget: Budget
 ) -> Step | None:
     refuter = Refuter(question, values, open_class=by == "continuity", still=still)
-    return None if refuter.find(Budget(work)) else Step(by, values, refuter.minimal())
+    return None if refuter.find(budget) else Step(by, values, refuter.minimal(budget.deadline))
 
 
 def _evaluated(question: Question, excluded: Sequence[int]) -> Step | None:
@@ -90,9 +123,11 @@ def _evaluated(question: Question, excluded: Sequence[int]) -> Step | None:
     return None
 
 
-def _by_numerator(question: Question, sign: Sign, excluded: Sequence[int]) -> Step | None:
-    refuter = Refuter(question.between(), [0], open_class=True, kernel=True)
+def _by_numerator(
+    question: Question, sign: Sign, excluded: Sequence[int], deadline: float | None
+) -> Step | None:
+    refuter = Refuter(question.between(), [0], open_class=True, kernel=question.part)
     point = _evaluated(question, excluded)
-    if not point or point.numerator * LEANING[sign] < 0 or refuter.find(Budget(WORK)):
+    if not point or point.numerator * LEANING[sign] < 0 or refuter.find(Budget(WORK, deadline)):
         return None
-    return Step("numerator", excluded, refuter.minimal(), point.magnitudes, point.numerator)
+    return Step("numerator", excluded, refuter.minimal(deadline), point.magnitudes, point.numerator)

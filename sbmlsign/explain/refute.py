@@ -4,19 +4,21 @@ The engine needs only a verdict. A reason needs the rows that gave it, with thei
 as few of them as will do: so here each relation can be switched off and the question asked again.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from sbmlsign.engine.budget import ROUND, Budget
+from sbmlsign.engine.compartmental import subsystems
 from sbmlsign.engine.encoding import Encoding
-from sbmlsign.explain.question import Question, Relation, Weights, kind
+from sbmlsign.explain.question import Question, Relation, Weights, bare, kind
 from sbmlsign.linear.space import Space, UnsettledError
 from sbmlsign.linear.vectors import null_space
-from sbmlsign.signs import Sign, covering
+from sbmlsign.problem import Rate
+from sbmlsign.signs import PLUS, TIMES, Sign, covering
 
-#: Conflicts allowed for showing that one relation is not needed; past that it stays.
-_SPARING = 3000
+#: Conflicts for showing that one relation is not needed, and that any are; past that they stay.
+_SPARING, _SPARING_IN_ALL = 3000, 100_000
 #: With more relations than this, the solver's own choice of them is taken first.
 _FEW = 120
 
@@ -26,13 +28,15 @@ class Fact:
     """Terms with these signs sum to zero.
 
     ``name`` is that of a signed row or a constraint. A linear row has none, but ``multipliers``
-    of the question's equations, and the exact ``terms`` that they give.
+    of the question's equations, and the exact ``terms`` that they give. The response of a species
+    of a compartmental ``subsystem`` is a sum of what feeds that, and is named for the species.
     """
 
     signs: Relation
     name: str = ""
     multipliers: Weights = field(default_factory=dict)
     terms: Weights = field(default_factory=dict)
+    subsystem: tuple[str, ...] = ()
 
     @property
     def is_row(self) -> bool:
@@ -81,7 +85,7 @@ class Refuter:
     """Looks for a pattern in which the input rises and the output has one of ``values``.
 
     With ``open_class`` weak entries count as strict and constraints are left out. With ``kernel``
-    the input may also rest, so long as some species moves.
+    the input may also rest, so long as one of the species ``kernel`` moves; if ``held``, it must.
     """
 
     def __init__(
@@ -91,14 +95,17 @@ class Refuter:
         *,
         open_class: bool,
         still: Sequence[str] = (),
-        kernel: bool = False,
+        kernel: Sequence[str] = (),
+        held: bool = False,
     ) -> None:
         self._encoding = encoding = Encoding(open_class)
         self._facts: dict[int, Fact] = {}
         names = ("input", "output", *question.species, *question.signed)
         self._quantities = quantities = {q: encoding.quantity() for q in dict.fromkeys(names)}
-        stirred = [x for q in question.species for x in encoding.differs(quantities[q], 0)]
-        encoding.add([encoding.literal(quantities["input"], 1), *(stirred if kernel else ())])
+        stirred = [x for q in kernel for x in encoding.differs(quantities[q], 0)]
+        encoding.add([encoding.literal(quantities["input"], 1), *stirred])
+        if held:
+            encoding.add(encoding.differs(quantities["input"], 1))
         encoding.add(encoding.differs(quantities["input"], -1))
         for value in sorted({-1, 0, 1}.difference(values)):
             encoding.add(encoding.differs(quantities[question.target], value))
@@ -109,6 +116,8 @@ class Refuter:
             self._add(Fact({**row, name: Sign.DOWN}, name))
         for name, row in () if open_class else question.constraints.items():
             self._add(Fact(row, name))
+        for fact in _compartmental(question, encoding.definite):
+            self._add(fact)
         groups: tuple[dict[str, Weights], ...] = ({}, {})
         for name, weights in question.linear.items():
             if weights and (name != "output" or question.target == "output"):
@@ -139,33 +148,48 @@ class Refuter:
         differs, quantities = self._encoding.differs, self._quantities
         self._encoding.add([x for name, q in quantities.items() for x in differs(q, pattern[name])])
 
-    def minimal(self) -> Refutation:
+    def core(self) -> Refutation:
+        """Once ``find`` has given None: the facts that the solver used."""
+        return self._refutation(self._encoding.core())
+
+    def minimal(self, deadline: float | None = None) -> Refutation:
         """Once ``find`` has given None: facts that suffice, and of which none can be spared."""
 
         def cost(switch: int) -> tuple[bool, int, int]:
-            fact = self._facts.get(switch)
-            return (fact.is_row, len(fact.multipliers), len(fact.signs)) if fact else (False, 1, 0)
+            if not (fact := self._facts.get(switch)):
+                return False, 1, 0
+            size = len(fact.multipliers or fact.subsystem)
+            return fact.is_row or bool(fact.subsystem), size, len(fact.signs)
 
         # The costliest are tried first, so that what stays is simple.
         left, needed = sorted([*self._facts, *self._still], key=cost), list[int]()
+        budget, core = Budget(_SPARING_IN_ALL, deadline), set(self._encoding.core())
         while left:
+            if budget.work <= 0 or budget.overdue():
+                return self._refutation(core)
             tried = left.pop()
-            if not self._suffice(needed + left):
+            if not self._suffice(needed + left, budget):
                 needed.append(tried)
-            elif len(left) > _FEW:
-                core = set(self._encoding.core())
+                continue
+            core = set(self._encoding.core())
+            if len(left) > _FEW:
                 # Rate laws stay while rows are chosen, since they may stand in for a row.
                 left = [each for each in left if each in core or cost(each)[0] < cost(tried)[0]]
+        return self._refutation(needed)
+
+    def _refutation(self, switches: Iterable[int]) -> Refutation:
+        used = sorted(switches)
         return Refutation(
-            [self._facts[switch] for switch in sorted(needed) if switch in self._facts],
-            [self._still[switch] for switch in sorted(needed) if switch in self._still],
+            [self._facts[switch] for switch in used if switch in self._facts],
+            [self._still[switch] for switch in used if switch in self._still],
             self._moving,
         )
 
-    def _suffice(self, switches: list[int]) -> bool:
+    def _suffice(self, switches: list[int], budget: Budget) -> bool:
         """Whether these facts are soon seen to leave no pattern."""
         try:
-            return not self._encoding.solve(switches, Budget(_SPARING))
+            with budget.share(_SPARING) as share:
+                return not self._encoding.solve(switches, share)
         except UnsettledError:
             return False
 
@@ -186,3 +210,26 @@ class Refuter:
         switch = self._encoding.condition()
         self._facts[switch] = fact
         self._encoding.xnor([(self._quantities[q], s) for q, s in fact.signs.items()], switch)
+
+
+def _compartmental(question: Question, definite: Container[Sign]) -> Iterator[Fact]:
+    """For each species of a large compartmental subsystem, its response as a sum of the feeds."""
+    place = {q: j for j, q in enumerate(question.species)}
+    columns: dict[str, dict[int, int]] = {}
+    for q, j in place.items():
+        for name, x in question.linear[f"balance:{bare(q)}"].items():
+            columns.setdefault(name, {})[j] = x
+    signed = [question.signed[name] for name in columns]
+    rates = [
+        Rate(name, column, {place[q]: sign for q, sign in row.items() if q != "input"})
+        for (name, column), row in zip(columns.items(), signed, strict=True)
+    ]
+    for found in subsystems(rates, len(place), definite):
+        feeds = {question.species[j]: sign for j, sign in found.by_species.items()}
+        for k, sign in found.by_rate.items():
+            if "input" in signed[k]:
+                push = TIMES[sign, signed[k]["input"]]
+                feeds["input"] = PLUS[feeds.get("input", Sign.ZERO), push]
+        group = tuple(question.species[j] for j in found.species)
+        for q in group:
+            yield Fact({**feeds, q: PLUS[feeds.get(q, Sign.ZERO), Sign.DOWN]}, q, subsystem=group)

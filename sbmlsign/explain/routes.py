@@ -36,6 +36,10 @@ class Influences:
         self._after[source] = {**self._after.get(source, {}), target: (weight > 0) - (weight < 0)}
         self._before[target] = (*self._before.get(target, ()), source)
 
+    def sign(self, source: str, target: str) -> int:
+        """The sign of one link."""
+        return self._after[source][target]
+
     def routes(self, start: str, goal: str) -> Mapping[int, Route]:
         """By sign, a shortest route that visits nothing twice, as far as a short search finds."""
         distance, queue = {goal: 0}, [goal]

@@ -1,4 +1,4 @@
-"""The lines of an explanation."""
+"""The lines of a whole argument from the signs of derivatives."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
@@ -23,6 +23,7 @@ _SOURCES = {
     "law": "conservation laws",
     "rate": "rate laws",
     "constraint": "constraints",
+    "species": "compartmental subsystems",
 }
 
 
@@ -31,7 +32,8 @@ def claim(words: Words, cell: Cell, assumes: bool = False) -> str:
     if cell.sign is Sign.UNDECIDED:
         return f"The response of {words.output} to {words.source} is undecided."
     text = f"When {words.source} rises, {words.output} {MOVES[cell.sign]}"
-    return text + (f", at {STATES[cell.holds]}{' as assumed' * assumes}." if cell.holds else ".")
+    where = f"{STATES[cell.holds]}{' that meets the assumptions' * assumes}" if cell.holds else ""
+    return f"{text}, at {where}." if where else f"{text}."
 
 
 def no_path(words: Words, question: Question) -> str:
@@ -40,7 +42,7 @@ def no_path(words: Words, question: Question) -> str:
         return f"At a steady state, {words.source} acts on no rate and on no total."
     targets = dict.fromkeys("the totals" if kind(q) == "shift" else words.name(q) for q in direct)
     return (
-        f"{words.source} acts on {listing(targets)}, and no chain of rate laws and conservation"
+        f"{words.source} acts on {listing(targets, 3)}, and no chain of rate laws and conservation"
         f" laws leads from there to {words.output}."
     )
 
@@ -112,11 +114,8 @@ def step_lines(words: Words, question: Question, step: Step, sign: Sign) -> Iter
     if step.by != "numerator":
         yield from _contradiction(words, question, step, step.refutation)
         return
-    yield (
-        f"Between input and output lie {words.names(question.part)}. On them, Cramer's rule gives"
-        " the response as N / D, and D is positive at a stable steady state. N is zero only if"
-        f" something can move while {words.output} does not, and that is impossible."
-    )
+    yield f"Between input and output lie {words.names(question.part)}."
+    yield from cramer(words)
     yield from _contradiction(words, question.between(), step, step.refutation)
     yield (
         f"So N has one sign for all slopes. At one set of slopes it is {number(step.numerator)},"
@@ -124,52 +123,80 @@ def step_lines(words: Words, question: Question, step: Step, sign: Sign) -> Iter
     )
 
 
-def _contradiction(
-    words: Words, question: Question, step: Step, refutation: Refutation
-) -> Iterator[str]:
-    strict = step.by != "contradiction"
-    shifts = [fact for fact in refutation.facts if kind(fact.name) == "shift"]
-    facts = sorted(
-        (f for f in refutation.facts if f not in shifts), key=lambda f: not f.multipliers
-    )
-    if len(facts) > _MOST_FACTS:
+def cramer(words: Words) -> Iterator[str]:
+    """Why a response that cannot be zero has one sign at stable steady states."""
+    yield "On them the response is N / D (Cramer's rule), with D > 0 at a stable steady state."
+    yield f"N is zero only if something can move while {words.output} does not, and nothing can."
+
+
+def relations(words: Words, refutation: Refutation) -> Iterator[str]:
+    """The numbered facts of a refutation, or where they come from if there are many."""
+    if len(facts := numbered(refutation)) > _MOST_FACTS:
         yield from _summary(facts)
     elif facts:
         yield "A prime marks a response, and v[R] is the rate of R. At a steady state:"
         yield from (f"  ({n}) {words.fact(fact)}" for n, fact in enumerate(facts, 1))
+
+
+def numbered(refutation: Refutation) -> list[Fact]:
+    """The facts in the order of their numbers. What the input does to totals has none."""
+    facts = (fact for fact in refutation.facts if kind(fact.name) != "shift")
+    return sorted(facts, key=lambda fact: not fact.multipliers)
+
+
+def is_by_limit(step: Step, refutation: Refutation) -> bool:
+    """Whether the step takes some weak slope as strict."""
+    return any(_signs(fact, step) != fact.signs for fact in refutation.facts)
+
+
+def deductions(
+    question: Question, step: Step, refutation: Refutation
+) -> Iterator[tuple[Sign, Argument | None]]:
+    """Each sign that is supposed of the output, and the way to a contradiction if it is short."""
+    facts = numbered(refutation)
+    supposed = Sign.ZERO if step.by == "numerator" else covering(*step.excludes)
+    given = {"input": Sign.UP, **dict.fromkeys(refutation.still, Sign.ZERO)}
+    given |= {f.name: _signs(f, step)["input"] for f in refutation.facts if kind(f.name) == "shift"}
+    # An equation with one term needs no deduction to be read.
+    given |= {q: Sign.ZERO for fact in facts if len(fact.terms) == 1 for q in fact.terms}
+    signed = [_signs(fact, step) for fact in facts]
+    for sign in (Sign.UP, Sign.DOWN) if supposed is Sign.AMBIGUOUS else (supposed,):
+        short = len(facts) <= _MOST_FACTS
+        argument = deduce(signed, given | {question.target: sign}) if short else None
+        yield sign, argument if argument and len(argument) <= _MOST_DEDUCTIONS else None
+
+
+def _signs(fact: Fact, step: Step) -> dict[str, Sign]:
+    strict = step.by != "contradiction"
+    return {
+        q: covering(LEANING[s]) if strict and s in LEANING else s for q, s in fact.signs.items()
+    }
+
+
+def _contradiction(
+    words: Words, question: Question, step: Step, refutation: Refutation
+) -> Iterator[str]:
+    yield from relations(words, refutation)
+    shifts = [fact for fact in refutation.facts if kind(fact.name) == "shift"]
     for fact in shifts:
         if (name := words.name(fact.name)) != words.source:
             moved = (bare(law) for law, row in question.linear.items() if fact.name in row)
             yield f"  {words.dependence(fact.name, fact.signs)}; {name} moves {listing(moved)}"
     if refutation.still:
         yield _confinement(words, refutation)
-
-    def signs(fact: Fact) -> dict[str, Sign]:
-        return {
-            q: covering(LEANING[s]) if strict and s in LEANING else s for q, s in fact.signs.items()
-        }
-
-    if any(signs(fact) != fact.signs for fact in refutation.facts):
+    if is_by_limit(step, refutation):
         yield "Weak slopes are taken as strict; by continuity, zero slopes cannot reverse a sign."
-    supposed = Sign.ZERO if step.by == "numerator" else covering(*step.excludes)
-    target = question.target
-    given = {"input": Sign.UP, **dict.fromkeys(refutation.still, Sign.ZERO)}
-    given |= {fact.name: signs(fact)["input"] for fact in shifts}
-    # An equation with one term needs no deduction to be read.
-    given |= {q: Sign.ZERO for fact in facts if len(fact.terms) == 1 for q in fact.terms}
-    relations = [signs(fact) for fact in facts]
-    if target in refutation.still:
+    if question.target in refutation.still:
         return
-    for sign in (Sign.UP, Sign.DOWN) if supposed is Sign.AMBIGUOUS else (supposed,):
-        opening = f"Suppose that {words.source} rises and {words.clause(target, sign)}."
-        argument = deduce(relations, given | {target: sign}) if len(facts) <= _MOST_FACTS else None
-        if argument and len(argument) <= _MOST_DEDUCTIONS:
+    for sign, argument in deductions(question, step, refutation):
+        opening = f"Suppose that {words.source} rises and {words.clause(question.target, sign)}."
+        if argument:
             yield opening
             yield from _argument(words, argument, "  ")
         else:
             yield f"{opening} Then no choice of signs satisfies all of these."
     if step.by == "numerator":
-        yield f"If {words.source} is held too, they leave no signs in which a species moves."
+        yield f"With {words.source} held as well, the same relations let no species move."
 
 
 def _summary(facts: Sequence[Fact]) -> Iterator[str]:

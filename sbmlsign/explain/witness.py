@@ -13,7 +13,7 @@ from fractions import Fraction
 from typing import Any
 
 from sbmlsign.algebra.expr import Number
-from sbmlsign.engine.search import Budget
+from sbmlsign.engine.budget import Budget
 from sbmlsign.explain.evaluate import Evaluator, Magnitudes, nested, written
 from sbmlsign.explain.proof import WORK
 from sbmlsign.explain.question import Entry, Question, Relation
@@ -56,13 +56,13 @@ class Doubt:
     unknown: Sequence[Entry]
 
 
-def find_doubt(question: Question) -> Doubt | None:
+def find_doubt(question: Question, deadline: float | None) -> Doubt | None:
     """Witnesses that need no entry of unknown sign, if there are such; None if there are none."""
     unknown = question.unknown()
-    finder, pair = _Finder(question), None
+    finder, pair = _Finder(question, deadline), None
     if unknown:
         with suppress(UnsettledError):
-            pair = _Finder(question.without(unknown)).pair()
+            pair = _Finder(question.without(unknown), deadline).pair()
     zeros = dict.fromkeys(unknown, 0)
     if pair:
         first, second = (Witness({**w.magnitudes, **zeros}, w.response, w.unstable) for w in pair)
@@ -77,8 +77,8 @@ def find_doubt(question: Question) -> Doubt | None:
 
 
 class _Finder:
-    def __init__(self, question: Question) -> None:
-        self.question = question
+    def __init__(self, question: Question, deadline: float | None) -> None:
+        self.question, self.budget = question, Budget(WORK, deadline)
         self.whole, self.part = Evaluator(question), Evaluator(question.between())
         self.random = random.Random(SEED)
 
@@ -110,7 +110,7 @@ class _Finder:
         for _ in range(_APPROACHES):
             if not groups and gained:
                 groups, left, gained = left, [], False
-            if not groups:
+            if not groups or self.budget.overdue():
                 break
             group = groups.pop(0)
             magnitudes = {**witness.magnitudes, **{e: goal[e] for e in group}}
@@ -124,7 +124,11 @@ class _Finder:
         return witness
 
     def _tried(self, candidates: Iterable[Magnitudes], signs: Sequence[int]) -> Iterator[Witness]:
-        return filter(None, (self._witness(each, signs) for each in candidates))
+        for each in candidates:
+            if self.budget.overdue():
+                raise UnsettledError
+            if witness := self._witness(each, signs):
+                yield witness
 
     def _witness(self, magnitudes: Magnitudes, signs: Sequence[int]) -> Witness | None:
         """The solution, if it is the only one, has one of ``signs`` and can obey constraints."""
@@ -146,9 +150,8 @@ class _Finder:
         typical = {**solution, "input": Fraction(1)}
         for name, row in question.signed.items():
             typical[name] = sum((generic[name, q] * typical[q] for q in row), Fraction(0))
-        budget = Budget(WORK)
         for _ in range(_PATTERN_TRIES):
-            pattern = refuter.find(budget)
+            pattern = refuter.find(self.budget)
             if pattern is None:
                 return None
             point = refuter.point(pattern)
