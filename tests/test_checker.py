@@ -3,11 +3,15 @@
 import ast
 import copy
 import json
+import os
 import random
+import signal
 import sys
+import threading
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -183,6 +187,7 @@ def test_a_witness_must_not_be_singular():
         for x in (1, -1)
     ]
     claim = {"certificate": 1, "sign": "?", "holds": None, "system": system, "proof": witnesses}
+    claim |= {"input": "p", "output": "X"}
     with pytest.raises(CertificateError, match="singular"):
         check_certificate(claim)
 
@@ -208,3 +213,22 @@ def test_a_proof_moved_to_another_system_passes_only_if_it_is_true(seed):
             elif accepted(certificate):
                 assert set(truth.sign.values) <= set(Sign(certificate["sign"]).values)
                 assert truth.holds in ("always", certificate["holds"])
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a signal")
+def test_ctrl_c_stops_a_hard_check_and_the_next_one_works():
+    clauses, holes = checker._Clauses(), range(14)
+    for pigeon in range(15):
+        clauses.require(*(clauses.has((pigeon, hole), 1) for hole in holes))
+        for other, hole in product(range(pigeon), holes):
+            clauses.require(-clauses.has((pigeon, hole), 1), -clauses.has((other, hole), 1))
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    timer = threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGINT))
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            timer.start()
+            clauses.need_contradiction()
+    finally:
+        timer.join()
+        signal.signal(signal.SIGINT, before)
+    assert accepted(examples()[KINDS[0]])

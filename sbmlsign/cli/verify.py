@@ -71,9 +71,11 @@ def _against_model(certificate: dict[str, Any], args: Namespace) -> dict[str, An
     from sbmlsign.explain.matching import require_match
 
     given = {k: v for k, v in question(args).items() if v is not False and v not in ([], {}, None)}
-    options = _recorded(certificate) | given | {"show": ()}
+    options, woken = _recorded(certificate), _switched_on(certificate)
+    # Those get their values again by being perturbed, and under the same assumption.
+    values = {name: x for name, x in options.get("values", {}).items() if name not in woken}
+    options = options | {"values": values} | given | {"show": ()}
     unique, source = "unique" in certificate, certificate.get("input")
-    woken = _switched_on(certificate)
     options |= {"perturb": list(dict.fromkeys(woken if unique else [source, *woken]))}
     try:
         analysis = examine(args.model, make_request(**options | {"fluxes": not unique}))

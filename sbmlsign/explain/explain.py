@@ -84,7 +84,7 @@ class Explainer:
         if cell.holds:
             passages.append(Passage([[_size(any_size, has(Ground.ANY_SIZE))]], 4))
         else:
-            passages.append(Passage([list(self._next_steps(case, reversal is not None))], 5))
+            passages.append(Passage([list(self._next_steps(case, outcome, bool(reversal)))], 5))
         claim = {"input": case.item.id, "output": case.output.id, "sign": cell.sign.value}
         claim_fields = {**claim, "holds": cell.holds, "any_size": False}
         sentences = [text.claim(words, cell, assumes) for words in (case.spoken, case.words)]
@@ -195,7 +195,7 @@ class Explainer:
         assumed = [f"Assumed: {self._glossed(each)}" for each in assumptions]
         codes = together(list(dict.fromkeys(each.code for each in assumptions)), 4)
         in_short = [f"Assumed: {codes}. --full spells that out."] * bool(assumed)
-        small_print = Passage([assumed, in_short] if len(assumed) <= 2 else [in_short], 1)
+        small_print = Passage([assumed, in_short], 1)
         top = [Passage([warnings], 6), Passage([sentences[:1]], 7)]
         certificate = {
             "certificate": 1,
@@ -217,10 +217,11 @@ class Explainer:
             return []
         return summary.routes(case, Sign.AMBIGUOUS if by_orders else cell.sign, most)
 
-    def _next_steps(self, case: Case, explored: bool) -> Iterator[str]:
+    def _next_steps(self, case: Case, outcome: Outcome, explored: bool) -> Iterator[str]:
         cell = "explain", "MODEL", case.item.id, case.output.id
         again = ", with the same options" * bool(self.table.options)
-        if self._is_reversible(case) and not self.table.options.get("own_directions"):
+        competing = outcome.fields.get("cause") == "competing-paths"
+        if self._is_reversible(case) and not (competing or "own_directions" in self.table.options):
             yield f"A flux on the way is reversible. To take the model's own directions{again}:"
             yield command(*cell, "--own-directions")
         if not explored:

@@ -44,7 +44,7 @@ class LogSystem:
         used = set(self.relations.variables) - problem.shifts
         self.nodes = [v for v in problem.nodes if v in used]
         self.names = {j: f"species:{name}" for j, name in enumerate(problem.species)}
-        self.names |= {size: "input"}
+        self.names |= {size: "input"} if cell else {}
         self.names |= {v: f"node:{n}" for n, v in enumerate(self.nodes, 1)}
         self.names |= {v: f"shift:{n}" for n, v in enumerate(self.shifts, 1)}
         conserved = signed.problems[0].conservation_laws

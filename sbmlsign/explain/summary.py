@@ -41,16 +41,19 @@ def _route(case: Case, opening: str, route: Route, most: int) -> str:
     if len(links) > most:
         links[most // 2 : -(most // 2)] = ["-> ..."]
     line = opening + " ".join([words.source, *links])
-    through = [words.rate(q).reaction for q in route if kind(q) == "rate"]
-    longer = f"{line} (through {', '.join(dict.fromkeys(through))})"
-    return longer if through and all(through) and len(longer) <= COLUMNS else line
+    rates = [words.rate(q) for q in route if kind(q) == "rate"]
+    if rates and all(rate.reaction for rate in rates):
+        for through in ([r.reaction for r in rates], [r.symbol for r in rates]):
+            if len(longer := f"{line} (through {', '.join(through)})") <= COLUMNS:
+                return longer
+    return line
 
 
 def why(case: Case, steps: Sequence[Step]) -> list[list[str]]:
     """Versions of the reason for a sign or a zero, the longest first."""
     words, question, step = case.spoken, case.question, steps[0]
     if not case.reached:
-        return [[f"Why: {text.no_path(words, question)}"]]
+        return [[text.no_path(words, question)]]
     if step.refutation and question.target in step.refutation.still:
         return [[_confined(words, step.refutation.moving, most)] for most in (6, 2)]
     if step.by == "numerator":

@@ -40,11 +40,11 @@ def no_path(words: Words, question: Question) -> str:
     direct = [name for name, row in question.signed.items() if "input" in row]
     if not direct:
         return f"At a steady state, {words.source} acts on no rate and on no total."
+    chain = "chain of rate laws and conservation laws leads from"
+    if all(kind(q) == "shift" for q in direct):
+        return f"No {chain} {words.source} to {words.output}."
     targets = dict.fromkeys("the totals" if kind(q) == "shift" else words.name(q) for q in direct)
-    return (
-        f"{words.source} acts on {listing(targets, 3)}, and no chain of rate laws and conservation"
-        f" laws leads from there to {words.output}."
-    )
+    return f"{words.source} acts on {listing(targets, 3)}, and no {chain} there to {words.output}."
 
 
 def routes(words: Words, graph: Influences, sign: Sign) -> list[str]:
