@@ -1,6 +1,7 @@
 """The verify command. Without a model it loads the checker, and nothing of the search."""
 
 import json
+import math
 import sys
 from argparse import Namespace
 from contextlib import suppress
@@ -123,6 +124,12 @@ def _texts(entries: Any) -> list[str]:
     return [str(each) for each in entries] if isinstance(entries, list) else []
 
 
+def _finite(text: str) -> float:
+    if not math.isfinite(number := float(text)):
+        raise ValueError(text)
+    return number
+
+
 def _read(source: str) -> dict[str, Any]:
     name = "standard input" if source == "-" else repr(source)
     if source == "-" and (not sys.stdin or sys.stdin.isatty()):
@@ -132,7 +139,7 @@ def _read(source: str) -> dict[str, Any]:
     except OSError as error:
         raise ReadError(f"cannot read {name}: {error.strerror}") from error
     try:
-        data = json.loads(content)
+        data = json.loads(content, parse_float=_finite, parse_constant=_finite)
     except (ValueError, RecursionError):
         data = None
     if not isinstance(data, dict) or "certificate" not in data:

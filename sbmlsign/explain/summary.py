@@ -130,7 +130,9 @@ def _confined(words: Spoken, moving: Sequence[str], most: int) -> str:
 def doubt(case: Case, unknown: Sequence[Entry], most: int) -> list[str]:
     """Why the signs of the rate laws leave a cell open: ``unknown`` signs, or else the routes."""
     if not unknown:
-        return ["Cause: competing paths. Their strengths decide, and the signs alone do not."]
+        cause = "Cause: competing paths. Their strengths decide, and the signs alone do not."
+        both = case.graph.routes("input", "output").keys() >= {1, -1}
+        return [cause, *["The opposite effect takes a longer route, or feedback."] * (not both)]
     words, question = case.spoken, case.question
     # A law is in ids, so it helps only where those are the names.
     laws: Mapping[str, str] = {

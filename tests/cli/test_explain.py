@@ -82,6 +82,12 @@ def test_malformed_small_print_gets_one_line(run, model, sealed, change):
     assert run("verify", sealed(certificate | change), "--model", model("orders")).error
 
 
+def test_a_number_that_json_lacks_is_refused(run, kinase, sealed):
+    certificate = run("explain", kinase, "total:E", "P", "--format", "json").json
+    file = sealed(certificate | {"model": float("inf")})
+    assert "not a certificate" in run("verify", file, "--format", "json").error
+
+
 def test_unique_takes_no_cell_and_claims_nothing_unproved(run, kinase, sealed):
     assert "whole model" in run("explain", kinase, "total:E", "P", "--unique").error
     switch = kinase.with_name("two_site.xml")
