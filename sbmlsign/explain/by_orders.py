@@ -1,6 +1,6 @@
 """Arguments from kinetic orders: certificates of format 2."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from sbmlsign.algebra.text import show
 from sbmlsign.explain import summary, text
@@ -8,7 +8,7 @@ from sbmlsign.explain.by_signs import two_states
 from sbmlsign.explain.case import Case, Outcome
 from sbmlsign.explain.log_proof import LogProof, LogProver
 from sbmlsign.explain.log_system import LogSystem
-from sbmlsign.explain.words import MOVES, Spoken, legend
+from sbmlsign.explain.words import MOVES, Spoken, legend, together
 from sbmlsign.linear.graph import members
 from sbmlsign.orders.problem import Form
 from sbmlsign.orders.relations import Relation
@@ -18,7 +18,7 @@ from sbmlsign.table import Cell
 
 DECIDE = "the kinetic orders of the rate laws decide it, whatever the constants"
 _PROPORTION = {Sign.UP: "more than in", Sign.DOWN: "less than in", Sign.ZERO: "in"}
-_MOST_RELATIONS = 40
+_MOST_RELATIONS, _MOST_NAMED = 40, 6
 
 
 def proved(
@@ -31,16 +31,11 @@ def proved(
     on_the_way = [j for j in _read(system, proof) if species[j] != case.output.id]
     growth = prover.growth(on_the_way)
 
-    def facts(name: Callable[[str], str], source: str) -> list[str]:
-        # What grows in a known proportion says most.
-        ranked = sorted(growth.items(), key=lambda each: each[1][1] is None)
-        return [_grows(system, j, *found, name(species[j]), source) for j, found in ranked]
-
-    lines = [*_whole(system, proof, case, cell), *facts(str, case.item.id)]
+    lines = [*_whole(system, proof, case, cell), *_growth(system, growth, str, case.item.id)]
     meanings = {species[j]: labels.output(species[j]) for j in members(system.inside)}
     meanings |= {case.item.id: labels.input(case.item.id)}
     lines += legend(meanings | {case.output.id: labels.output(case.output.id)})
-    spoken = [f"  {fact}" for fact in facts(labels.output, words.source)]
+    spoken = [f"  {fact}" for fact in _growth(system, growth, labels.output, words.source)]
     why = []
     for most, named in ((4, 4), (2, 2), (0, 1)):
         cause = _cause(words, system, proof.relations, named)
@@ -86,16 +81,34 @@ def _read(system: LogSystem, proof: LogProof) -> list[int]:
     return list(members(between & used if proof.relations else between))
 
 
-def _grows(system: LogSystem, j: int, sign: Sign, size: Sign | None, name: str, source: str) -> str:
-    """Proportion means nothing for a total, known only by its sign, or for what may be negative."""
+def _growth(
+    system: LogSystem,
+    growth: Mapping[int, tuple[Sign, Sign | None]],
+    name: Callable[[str], str],
+    source: str,
+) -> list[str]:
+    """A sentence for each way in which species respond, those in a known proportion first."""
     model, item = system.model, system.source
     assert item
-    positive = model.species[j] in model.positive and model.knowledge.prover.positive(item.id)
-    if size is None or item.kind == "total" or not positive:
-        return f"{name} {MOVES[sign]}."
-    if sign is Sign.UP:
-        return f"{name} grows {_PROPORTION[size]} proportion to {source}."
-    return f"{name} falls {_PROPORTION[size]} inverse proportion to {source}."
+    # Proportion means nothing for a total, known only by its sign, or for what may be negative.
+    scaled = item.kind != "total" and model.knowledge.prover.positive(item.id)
+    groups: dict[tuple[Sign, Sign | None], list[str]] = {}
+    for j, (sign, size) in growth.items():
+        known = size if scaled and model.species[j] in model.positive else None
+        groups.setdefault((sign, known), []).append(name(model.species[j]))
+    lines = []
+    for (sign, size), names in sorted(groups.items(), key=lambda each: each[0][1] is None):
+        one = len(names) == 1
+        if sign is Sign.ZERO:
+            verb = f"{'does' if one else 'do'} not change"
+        elif size is None:
+            verb = ("rise" if sign is Sign.UP else "fall") + "s" * one
+        elif sign is Sign.UP:
+            verb = f"grow{'s' * one} {_PROPORTION[size]} proportion to {source}"
+        else:
+            verb = f"fall{'s' * one} {_PROPORTION[size]} inverse proportion to {source}"
+        lines.append(f"{together(names, _MOST_NAMED)} {verb}.")
+    return lines
 
 
 def _cause(words: Spoken, system: LogSystem, relations: Sequence[Relation], most: int) -> str:
