@@ -1,7 +1,7 @@
 """Make a certificate for the cells of some models, and have the checker judge each.
 
 python benchmarks/certificates.py models/*.xml
-python benchmarks/certificates.py BIOMODELS_FOLDER/* --later --species 12 --count 30
+python benchmarks/certificates.py BIOMODELS_FOLDER/* --later --species 10 --count 30
 """
 
 import argparse
