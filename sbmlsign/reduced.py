@@ -118,6 +118,8 @@ class ReducedModel:
         Expressions that are assumed to be positive at the steady state, by what they say.
     auxiliary
         The species that stand for what is left of a written total, and are no outputs.
+    chosen
+        Whether other species might die out instead, at other values.
     """
 
     network: Network
@@ -142,6 +144,7 @@ class ReducedModel:
     own_values: OwnValues
     conditions: Mapping[str, Expr] = field(default_factory=dict)
     auxiliary: tuple[str, ...] = ()
+    chosen: bool = False
 
     @property
     def settled_after(self) -> Number:
@@ -153,6 +156,11 @@ class ReducedModel:
         if output.kind in ("species", "flux"):
             return symbol(output.id) if output.kind == "species" else self.rate_laws[output.id]
         return next(each.value for each in self.readouts if each.item.id == output.id)
+
+    @property
+    def lawless(self) -> bool:
+        """Whether all that is known of every rate is that it rises with its reactants."""
+        return all(term.law.op == "increasing" for term in self.terms)
 
     @property
     def absent(self) -> tuple[str, ...]:
