@@ -78,7 +78,7 @@ def simulated(runner: Any, values: Mapping[str, float], output: str) -> float:
     runner.resetAll()
     for name in sorted(values, key=lambda name: name.startswith("init:")):
         plain = name.removeprefix("init:").replace(".", "_")
-        species = runner.getFloatingSpeciesIds() + runner.getBoundarySpeciesIds()
+        species = runner.model.getFloatingSpeciesIds() + runner.model.getBoundarySpeciesIds()
         in_amounts = plain not in species or runner.getHasOnlySubstanceUnits(plain)
         runner[plain if in_amounts else f"[{plain}]"] = values[name]
     runner.simulate(0, 100 * HORIZON, 2)

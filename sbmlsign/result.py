@@ -394,12 +394,12 @@ class Result:
         Examples
         --------
         >>> import sbmlsign
-        >>> found = sbmlsign.analyze("models/binding.xml").explain_uniqueness()  # doctest: +SKIP
-        >>> "steady state" in str(found)  # doctest: +SKIP
+        >>> found = sbmlsign.analyze("models/binding.xml").explain_uniqueness()
+        >>> "steady state" in str(found)
         True
         """
         self._analysis.decided()
-        return self._analysis.explainer.uniqueness()  # type: ignore[attr-defined]
+        return self._analysis.explainer.uniqueness()
 
     def patterns(
         self,

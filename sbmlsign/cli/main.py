@@ -63,9 +63,9 @@ def _diagnose(error: BaseException) -> tuple[int, str]:
 
 
 def _is_interrupt(error: BaseException | None) -> bool:
-    """Native code wraps Ctrl-C in errors of its own; python-sat keeps only the words."""
+    """Native code wraps Ctrl-C in errors of its own."""
     while error is not None:
-        if isinstance(error, KeyboardInterrupt) or str(error) == "Caught keyboard interrupt":
+        if isinstance(error, KeyboardInterrupt):
             return True
         error = error.__context__
     return False

@@ -99,7 +99,6 @@ def test_a_failed_run_leaves_the_old_file(run, kinase, tmp_path):
         (KeyError("two\nlines"), 70, "internal error: KeyError"),
         (MemoryError(), 70, "out of memory"),
         (KeyboardInterrupt(), 130, "interrupted"),
-        (RuntimeError("Caught keyboard interrupt"), 130, "interrupted"),
     ],
 )
 def test_an_exception_is_one_line(run, kinase, monkeypatch, error, status, said):
