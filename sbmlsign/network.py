@@ -80,23 +80,31 @@ class Event:
 
 @dataclass(frozen=True)
 class Network:
-    """Species, reactions and constants, in exact numbers.
+    """A model for `analyze`: species, reactions and constants, in exact numbers.
 
-    ``rules`` are the variables of assignment rules; ``definitions`` gives the meaning of every
-    other id that a user's expression may name (a compartment, a reaction). ``constraints`` are
-    algebraic rules that determine no variable, and ``names`` maps ids to SBML names.
-    ``observables`` are those of the ``rules`` that a PEtab problem measures.
+    Make one with `network_from_reactions`. Its fields are not part of the API.
+
+    Examples
+    --------
+    >>> import sbmlsign
+    >>> network = sbmlsign.network_from_reactions({"R1": "A + B <-> C"})
+    >>> sbmlsign.analyze(network).sign("total:A", "B")
+    <Sign.DOWN: '-'>
     """
 
     id: str
     species: tuple[Species, ...]
     reactions: tuple[Reaction, ...]
     constants: tuple[Constant, ...] = ()
+    #: The variables of assignment rules.
     rules: Mapping[str, Expr] = field(default_factory=dict)
+    #: Every other id that a user's expression may name: a compartment, a reaction.
     definitions: Mapping[str, Expr] = field(default_factory=dict)
+    #: The algebraic rules that determine no variable.
     constraints: Mapping[str, Expr] = field(default_factory=dict)
     events: tuple[Event, ...] = ()
     names: Mapping[str, str] = field(default_factory=dict)
     name: str = ""
     findings: tuple[Finding, ...] = ()
+    #: Those of the rules that a PEtab problem measures.
     observables: tuple[str, ...] = ()

@@ -1,5 +1,6 @@
 """A model at its steady state, with its rate laws: what reduction hands to every later stage."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -156,6 +157,21 @@ class ReducedModel:
         if output.kind in ("species", "flux"):
             return symbol(output.id) if output.kind == "species" else self.rate_laws[output.id]
         return next(each.value for each in self.readouts if each.item.id == output.id)
+
+    @cached_property
+    def reversible(self) -> frozenset[str]:
+        """The reactions that are part of a net flux which may run either way at steady state."""
+        changers = Counter(name for rate in self.rates for name in rate.stoichiometry)
+        sign, found = self.knowledge.prover.sign, set[str]()
+        for rate, way in zip(self.rates, self.directionality, strict=True):
+            if way is not Sign.AMBIGUOUS:
+                continue
+            if all(changers[name] > 1 for name in rate.stoichiometry):
+                found.update(rate.reactions)
+            elif len(rate.reactions) > 1:  # The sum is at rest, but its parts need not be.
+                laws = self.rate_laws
+                found.update(n for n in rate.reactions if n in laws and sign(laws[n]) is way)
+        return frozenset(found)
 
     @property
     def lawless(self) -> bool:

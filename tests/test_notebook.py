@@ -11,7 +11,7 @@ import pytest
 from support import MODELS, ROOT
 
 import sbmlsign
-from sbmlsign import UsageError
+from sbmlsign import UsageError, paper
 from sbmlsign.views import cells, comparison, evidence, model, view
 
 SEEN = [{"input": "total:E", "change": "down", "output": "B", "observed": "up"}]
@@ -100,6 +100,8 @@ def public():
     for name in sbmlsign.__all__:
         if inspect.isfunction(found := getattr(sbmlsign, name)):
             yield pytest.param(found, id=name)
+    yield from (pytest.param(getattr(paper, name), id=name) for name in paper.__all__)
+    yield pytest.param(sbmlsign.Network, id="Network")
     for owner in classes:
         for name, member in vars(owner).items():
             if not name.startswith("_"):

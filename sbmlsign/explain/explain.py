@@ -232,7 +232,8 @@ class Explainer:
         """Whether a sign on the way is unknown in a rate that has no known direction."""
         unknown = {bare(name) for name, _ in case.question.unknown()}
         rates = case.setting.poser.problem.rates
-        return any(self._reversible.intersection(r.reactions) for r in rates if r.id in unknown)
+        reversible = self.study.model.reversible if self.study.model else frozenset()
+        return any(reversible.intersection(r.reactions) for r in rates if r.id in unknown)
 
     def _feedback(self, most: int) -> list[str]:
         if not (species := self.study.table.feedback):
@@ -250,12 +251,6 @@ class Explainer:
     def _titles(self) -> dict[str, str]:
         network = self.study.network
         return {**(network.names if network else {}), **sbml_names(self.study.table)}
-
-    @cached_property
-    def _reversible(self) -> set[str]:
-        model = self.study.model
-        pairs = zip(model.rates, model.directionality, strict=True) if model else ()
-        return {name for rate, way in pairs if way is Sign.AMBIGUOUS for name in rate.reactions}
 
     @cached_property
     def _assumptions(self) -> list[Finding]:

@@ -9,6 +9,7 @@ from sbmlsign.algebra.expr import Number
 from sbmlsign.findings import listing
 from sbmlsign.problem import Problem, Rate
 from sbmlsign.report.names import labels, line, plain, shorten
+from sbmlsign.signing.choice import shared_names
 from sbmlsign.study import Study
 from sbmlsign.table import Item
 from sbmlsign.terms import proportions
@@ -33,6 +34,7 @@ class Names:
         self._titles = network.names if network else {}
         self._reactions = {each.id: each for each in network.reactions} if network else {}
         self._real = set(study.table.species)
+        self._shared = shared_names(study.model) if study.model else {}
 
     def output(self, id_: str) -> str:
         """The label of a species or another output."""
@@ -45,7 +47,7 @@ class Names:
             return self._inputs.get(id_) or shorten(line(self._titles.get(id_) or id_), _LONGEST)
         label = self._inputs.get(id_, id_)
         if label == id_:
-            return f"{_PREFIXES[prefix]} {self.output(species)}"
+            return f"{_PREFIXES[prefix]} {line(self._shared.get(id_, '')) or self.output(species)}"
         return label.replace(f"{prefix}:", f"{_PREFIXES[prefix]} ", 1)
 
     def reaction(self, id_: str) -> str:

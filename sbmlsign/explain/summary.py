@@ -142,6 +142,10 @@ def doubt(case: Case, unknown: Sequence[Entry], most: int) -> list[str]:
         and all(words.name(q) == bare(q) for q in question.signed[name] if kind(q) == "species")
     }
     lines = list(text.unknown_rate_laws(words, unknown, laws))
+    rates = {rate.id: rate.reactions for rate in case.setting.poser.problem.rates}
+    if len(lines) == 1 and len(parts := rates.get(bare(unknown[0][0]), ())) > 1:
+        lines.append(f"  It comes from {together(list(map(words.labels.reaction, parts)), 4)}.")
+        most += 1
     more = [f"  and {len(lines) - most} or more others"] if len(lines) > most else []
     return [
         "Cause: a dependence that has no one sign, or none that is proved.",

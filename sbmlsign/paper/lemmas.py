@@ -30,10 +30,20 @@ def up_to_sign(vectors: Iterable[Any]) -> list[SignVector]:
 
 
 def xnor(row: ArrayLike, pattern: ArrayLike) -> bool:
-    """Whether the products σ_i π_i are all zero or take both signs (Lemma 2.1).
+    """The test of Lemma 2.1: what v·ξ = 0 asks of the signs of v and ξ.
 
-    That is what v·ξ = 0 asks of σ = sign v and π = sign ξ.
+    Parameters
+    ----------
+    row, pattern : array_like
+        σ = sign v and π = sign ξ.
 
+    Returns
+    -------
+    bool
+        Whether the products σ_i π_i are all zero or take both signs.
+
+    Examples
+    --------
     >>> xnor([1, 1, -1], [1, -1, 1]), xnor([1, 1, 0], [0, 0, 1]), xnor([1, 1, -1], [1, 0, -1])
     (True, True, False)
     """
@@ -45,8 +55,24 @@ def is_good(vectors: ArrayLike, alpha: ArrayLike) -> Any:
     """Whether no species is a reactant both where a vector is positive and where it is negative.
 
     For v = νΓ this is the test for V_G, and for s = sign v the test for S_G; they agree, and Aᵀ
-    may stand for α. Given a matrix, it answers for each row. In the paper's counterexample,
-    X1 + X2 → X4 and X2 + X3 → X1, the balance of X1 is not good and that of X2 is:
+    may stand for α.
+
+    Parameters
+    ----------
+    vectors : array_like
+        One vector with an entry for each reaction, or a matrix of them.
+    alpha : array_like
+        A row for each reaction, with a 1 for each of its reactants.
+
+    Returns
+    -------
+    bool or numpy.ndarray
+        The answer, or one for each row.
+
+    Examples
+    --------
+    In the paper's counterexample, X1 + X2 → X4 and X2 + X3 → X1, the balance of X1 is not good
+    and that of X2 is:
 
     >>> alpha = [[1, 1, 0, 0], [0, 1, 1, 0]]
     >>> is_good([-1, 1], alpha), is_good([-1, -1], alpha)
@@ -58,8 +84,22 @@ def is_good(vectors: ArrayLike, alpha: ArrayLike) -> Any:
 
 
 def sigma(vector: ArrayLike, alpha: ArrayLike) -> SignVector:
-    """σ = sign(sα): the signs of v R'(x) at every state x, for a good v with signs s.
+    """The signs of v R'(x) at every state x, for a good vector v.
 
+    Parameters
+    ----------
+    vector : array_like
+        The vector v, or its signs s.
+    alpha : array_like
+        A row for each reaction, with a 1 for each of its reactants.
+
+    Returns
+    -------
+    tuple of int
+        σ = sign(sα), with an entry for each species.
+
+    Examples
+    --------
     >>> sigma([-1, -1], [[1, 1, 0, 0], [0, 1, 1, 0]])
     (-1, -1, -1, 0)
     """

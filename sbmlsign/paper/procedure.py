@@ -31,13 +31,23 @@ def refusal(cause: str) -> NotApplicableError:
 def run_sieve(rows: Matrix, *, rising: int | None = None) -> list[SignVector]:
     """The sign vectors π that pass the XNOR test with every row.
 
-    As in the paper, zero is left out, and of π and -π the one that starts with -1 is kept:
+    Parameters
+    ----------
+    rows : matrix of int
+        The sign vectors σ.
+    rising : int, optional
+        List the vectors in which this column is positive.
 
+    Returns
+    -------
+    list of tuple of int
+        As in the paper, zero is left out and, without ``rising``, of π and -π the one that
+        starts with -1 is kept.
+
+    Examples
+    --------
     >>> run_sieve([[1, 1, -1], [0, 1, 1]])
     [(-1, 1, -1)]
-
-    With ``rising``, the vectors are instead those in which that column is positive:
-
     >>> run_sieve([[1, 1, -1], [0, 1, 1]], rising=0)
     [(1, -1, 1)]
     """
@@ -55,13 +65,34 @@ def run_procedure(
     rising: int | None = None,
     limit: int | None = None,
 ) -> list[SignVector]:
-    """The patterns that the procedure cannot rule out, listed as by ``run_sieve``.
+    """The patterns that the paper's whole procedure cannot rule out.
 
-    ``linear`` holds the integer coefficients of the linear g-rows, and ``nonlinear`` the constant
-    signs of the other gradients. These rows may have columns beyond the species, for virtual
-    variables. ``rows`` is the way to sign vectors of the row span: sparse, lp or milp. Rows are
-    added until one pattern is left or there are no more. At most ``limit`` patterns are listed.
+    Rows are added until one pattern is left or there are no more. The g-rows may have columns
+    beyond the species, for virtual variables.
 
+    Parameters
+    ----------
+    gamma : matrix of int
+        The stoichiometry Γ: a row for each species, a column for each one-way reaction.
+    alpha : matrix of int
+        A row for each reaction, with a 1 for each of its reactants.
+    linear, nonlinear : matrix of int, optional
+        The integer coefficients of the linear g-rows, and the constant signs of the other
+        gradients.
+    rows : {"sparse", "lp", "milp"}
+        The way to the sign vectors of the row span.
+    rising : int, optional
+        A column that is positive in every pattern.
+    limit : int, optional
+        List at most so many.
+
+    Returns
+    -------
+    list of tuple of int
+        The patterns, as `run_sieve` lists them.
+
+    Examples
+    --------
     A + B ⇄ C with a fourth column for the total of A, which rises:
 
     >>> gamma, alpha = [[-1, 1], [-1, 1], [1, -1]], [[1, 1, 0], [0, 0, 1]]

@@ -23,11 +23,27 @@ _BOUNDS = {-1: (-np.inf, -1.0), 0: (0.0, 0.0), 1: (1.0, np.inf)}
 
 
 def combination_signs(matrix: Matrix, size: int, largest: int = 1) -> list[SignVector]:
-    """The signs of the combinations of ``size`` rows, with integer weights up to ±``largest``.
+    """The signs of the integer combinations of a few rows.
 
     On Γ, sizes 1 and 2 are the paper's unit vectors and pairs. On the linear g-rows these are
     the integer combinations of its last step.
 
+    Parameters
+    ----------
+    matrix : matrix of int
+        The rows.
+    size : int
+        How many rows are combined.
+    largest : int, default 1
+        The largest size of a weight.
+
+    Returns
+    -------
+    list of tuple of int
+        Of each pair of opposite sign vectors, the one that starts with -1.
+
+    Examples
+    --------
     >>> combination_signs([[1, 0, 1], [0, 1, 1]], 2)
     [(-1, -1, -1), (-1, 1, 0)]
     """
@@ -44,8 +60,22 @@ def combination_signs(matrix: Matrix, size: int, largest: int = 1) -> list[SignV
 
 
 def realize(gamma: Matrix, vector: Sequence[int]) -> tuple[int, ...] | None:
-    """Integers ν with sign(νΓ) = ``vector``, by the paper's linear program; None if it finds none.
+    """Weights of the rows of Γ that give a sign vector, by the paper's linear program.
 
+    Parameters
+    ----------
+    gamma : matrix of int
+        The stoichiometry Γ: a row for each species, a column for each one-way reaction.
+    vector : sequence of int
+        A sign, -1, 0 or 1, for each reaction.
+
+    Returns
+    -------
+    tuple of int or None
+        Integers ν with sign(νΓ) = ``vector``, or None if the program finds none.
+
+    Examples
+    --------
     >>> realize([[-1, 1]], (1, -1)), realize([[-1, 1]], (1, 1))
     ((-1,), None)
     """
@@ -53,8 +83,22 @@ def realize(gamma: Matrix, vector: Sequence[int]) -> tuple[int, ...] | None:
 
 
 def lp_signs(gamma: Matrix, alpha: Matrix | None = None) -> list[SignVector]:
-    """All of sign V, by one linear program for each candidate; with ``alpha``, all of S_G.
+    """All sign vectors of the row span V of Γ, by one linear program for each candidate.
 
+    Parameters
+    ----------
+    gamma : matrix of int
+        The stoichiometry Γ: a row for each species, a column for each one-way reaction.
+    alpha : matrix of int, optional
+        The reactants of each reaction. With it, only the good vectors S_G are listed.
+
+    Returns
+    -------
+    list of tuple of int
+        Of each pair of opposite sign vectors, the one that starts with -1.
+
+    Examples
+    --------
     >>> lp_signs([[-1, 1, 0], [1, -1, -1]])
     [(-1, 1, -1), (-1, 1, 0), (-1, 1, 1), (0, 0, -1)]
     """
@@ -72,15 +116,27 @@ def lp_signs(gamma: Matrix, alpha: Matrix | None = None) -> list[SignVector]:
 def milp_signs(gamma: Matrix, big_m: int = BIG_M, *, minimal: bool = False) -> list[SignVector]:
     """Sign V by the big-M program, solved again with each answer cut off until none is left.
 
-    The paper's caveat applies: a sign vector is missed if it needs entries of νΓ that differ by
-    a factor of more than ``big_m``.
+    Parameters
+    ----------
+    gamma : matrix of int
+        The stoichiometry Γ: a row for each species, a column for each one-way reaction.
+    big_m : int, default 1000
+        The paper's caveat applies: a sign vector is missed if it needs entries of νΓ that differ
+        by a larger factor.
+    minimal : bool, default False
+        List only the vectors of minimal support. The sieve needs no more: any other good vector
+        is a sum of good minimal ones in which nothing cancels, so a pattern that passes their
+        tests passes its test.
 
+    Returns
+    -------
+    list of tuple of int
+        Of each pair of opposite sign vectors, the one that starts with -1.
+
+    Examples
+    --------
     >>> milp_signs([[1, -5]]), milp_signs([[1, -5]], big_m=4)
     ([(-1, 1)], [])
-
-    With ``minimal``, only the vectors of minimal support are listed. The sieve needs no more:
-    any other good vector is a sum of good minimal ones in which nothing cancels, so a pattern
-    that passes their tests passes its test.
     """
     model, entries = _model(gamma)
     model.setOptionValue("mip_rel_gap", 0.0)

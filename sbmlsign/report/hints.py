@@ -38,4 +38,4 @@ def _directions_could_help(study: Study) -> bool:
     problem = study.problems[0]
     unsigned = {k for each in problem.inputs for k, s in each.rates.items() if s is Sign.AMBIGUOUS}
     unsigned.update(k for k, r in enumerate(problem.rates) if Sign.AMBIGUOUS in r.depends.values())
-    return any(study.model.directionality[k] is Sign.AMBIGUOUS for k in unsigned)
+    return any(study.model.reversible.intersection(problem.rates[k].reactions) for k in unsigned)

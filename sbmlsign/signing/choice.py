@@ -58,7 +58,7 @@ def constant_findings(model: ReducedModel) -> list[Finding]:
 
 
 def _totals(model: ReducedModel) -> list[Item]:
-    names, items, shared = model.network.names, [], _shared_names(model)
+    names, items, shared = model.network.names, [], shared_names(model)
     for total in model.totals:
         if not total.transient:
             owners = total.owners
@@ -70,7 +70,7 @@ def _totals(model: ReducedModel) -> list[Item]:
     return items
 
 
-def _shared_names(model: ReducedModel) -> dict[str, str]:
+def shared_names(model: ReducedModel) -> dict[str, str]:
     """By total, what its species have in common, unless ``total:`` and that means another."""
     names = {each.id: model.network.names.get(each.id, each.id) for each in model.network.species}
     words = {id_: name_parts(names[id_]) for id_ in model.species}
