@@ -34,8 +34,10 @@ def network(cycles: int) -> sbmlsign.Network:
     return sbmlsign.network_from_reactions(equations)
 
 
-def antimony(cycles: int) -> str:
+def sbml(cycles: int) -> str:
     """The same with mass-action laws, and seeded values."""
+    import antimony
+
     draw, lines, species = np.random.default_rng(0).uniform, [], {}
     for name, reactants, products in cascade(cycles):
         law = "*".join([f"k_{name}", *reactants])
@@ -43,7 +45,8 @@ def antimony(cycles: int) -> str:
         lines.append(f"k_{name} = {draw(0.5, 2):.3f}")
         species |= dict.fromkeys(reactants)
     lines += [f"{name} = {5 if name[0] == 'S' else 0.5}" for name in species]
-    return "\n".join(["model cascade", *lines, "end"])
+    antimony.loadAntimonyString("\n".join(["model cascade", *lines, "end"]))
+    return str(antimony.getSBMLString("cascade"))
 
 
 def best_time(work: Callable[[], object], repeats: int) -> float:

@@ -20,7 +20,7 @@ import sbmlsign
 SETS, PEER_SETS, REPLAYS = 1000, 20, 20
 MEMORY = """
 import resource, cascades, sbmlsign
-result = sbmlsign.analyze(cascades.antimony(20))
+result = sbmlsign.analyze(cascades.sbml(20))
 found = result.explore()
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 print(f"{len(result.species)} species: {found.settled} of {found.samples} settled, {peak:.0f} MiB")

@@ -2,7 +2,7 @@
 
 import random
 
-from cascades import antimony, best_time
+from cascades import best_time, sbml
 
 import sbmlsign
 
@@ -11,7 +11,7 @@ WORDS = {1: "up", -1: "down"}
 
 def beside_analysis() -> None:
     """The observations are the responses at the own values, so no experiment ends in a conflict."""
-    text = antimony(5)
+    text = sbml(5)
     result = sbmlsign.analyze(text)
     found = result.explore(samples=0)
     cells = [(i, o) for i in result.inputs for o in result.outputs if found[i, o].response]

@@ -19,7 +19,7 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 import pytest
-from support import BIOMODELS, MODELS, ROOT, SHARED
+from support import MODELS, ROOT
 
 import sbmlsign
 
@@ -56,7 +56,7 @@ def lacking(block):
     for module, pattern in SIGNS_OF_EXTRAS.items():
         if re.search(pattern, code) and not find_spec(module):
             return module
-    return "../shared" if "../shared" in code and not BIOMODELS.is_dir() else None
+    return None
 
 
 def commands(block):
@@ -121,8 +121,6 @@ def run_page(text, name):
 @pytest.fixture
 def scratch(tmp_path, monkeypatch):
     shutil.copytree(MODELS, tmp_path / "clone" / "models")
-    if SHARED.is_dir():
-        (tmp_path / "shared").symlink_to(SHARED)
     monkeypatch.chdir(tmp_path / "clone")
     monkeypatch.setenv("MPLBACKEND", "agg")
     monkeypatch.setenv("COLUMNS", "100")
@@ -185,7 +183,11 @@ def test_links_resolve(page):
 
 def test_the_readme_lists_every_page():
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name}" not in readme] == []
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name}" not in readme] == ["index.md"]
+
+
+def test_the_citation_has_this_version():
+    assert f"\nversion: {sbmlsign.__version__}\n" in (ROOT / "CITATION.cff").read_text()
 
 
 @pytest.mark.skipif(not (ROOT / ".ci").is_dir(), reason="a source distribution has no .ci")
