@@ -1,4 +1,4 @@
-"""The model as the user wants it: values set, stimuli switched on, events dropped, time held.
+"""The model as the user wants it: values set, stimuli switched on or held, events dropped.
 
 All of that is done to the SBML document, so that a simulator sees the same model as the proofs.
 """
@@ -22,6 +22,7 @@ from sbmlsign.reduction.reduce import recast
 from sbmlsign.request import Request
 from sbmlsign.sbml import importer, source
 from sbmlsign.sbml.document import Document
+from sbmlsign.signing.choice import NoTotalError
 from sbmlsign.study import Study
 from sbmlsign.table import Item, SignTable
 
@@ -87,9 +88,14 @@ def _prepared(document: Document, request: Request, deadline: float | None) -> E
         model_id, name = importer.identity(document)
         table = SignTable(model_id, refusal.status, str(refusal), name, findings=document.findings)
         return Experiment(Study(table), None)
-    return Experiment(
-        prepare(network, replace(request, values=document.values), deadline), document
-    )
+    try:
+        study = prepare(network, replace(request, values=document.values), deadline)
+    except NoTotalError as error:
+        from sbmlsign.sbml.clamp import clamped
+
+        empty = any(c.id == initial_id(error.species) and c.value == 0 for c in network.constants)
+        return _prepared(clamped(document, error.species, empty), request, deadline)
+    return Experiment(study, document)
 
 
 def _held(document: Document, network: Network, time: float) -> tuple[Document, Network]:

@@ -51,13 +51,14 @@ def name_parts(name: str) -> list[str]:
 
 
 def _matches(wanted: str, items: Sequence[Item]) -> Iterator[list[int]]:
-    """The items that match by id, then by alias, by name, and by label."""
+    """The items that match by id, then by alias, by name, by label, and as a local parameter."""
     yield [i for i, item in enumerate(items) if _tidy(item.id) == wanted]
     yield [i for i, item in enumerate(items) if wanted in map(_tidy, item.aliases)]
     yield [i for i, item in enumerate(items) if _tidy(item.name) == wanted]
     # A label copied from a table: "total:Free kinase (E)".
     if label := re.fullmatch(r"(total:|init:)?.+ \((?:total:|init:)?([^ ()]+)\)", wanted):
         yield [i for i, item in enumerate(items) if item.id == (label[1] or "") + label[2]]
+    yield [i for i, item in enumerate(items) if item.id.endswith(f".{wanted}")]
 
 
 def _tidy(text: str) -> str:

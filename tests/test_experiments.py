@@ -225,3 +225,25 @@ def test_the_open_probability_of_a_petab_problem_is_an_output():
     problem = SHARED / "petab" / "Sneyd_PNAS2002" / "Sneyd_PNAS2002.yaml"
     result = analyze(problem, condition="Ca_dose_response__1", perturb="IP3")
     assert result.sign("IP3", "open_probability") == "+"
+
+
+def test_a_species_as_an_input_stands_for_its_total():
+    assert analyze(MODELS / "kinase_cycle.xml", perturb="Active kinase").inputs == ("total:E0",)
+    with pytest.raises(UsageError, match="several totals"):
+        analyze(MODELS / "kinase_cycle.xml", perturb="C")
+
+
+@pytest.mark.parametrize("start", [0.5, 0])
+def test_a_stimulus_that_is_used_up_is_held_when_it_is_asked_for(start):
+    laws = ["L -> ; d*L", "-> P; b + a*L", "P -> ; P"]
+    model = sbml(laws, {"L": start}, events=[("time > 5", {"L": "0.25"})])
+    assert analyze(model).absent == ("L",)
+    result = analyze(model, perturb="L")
+    assert result.sign("L", "P") == "+" and subjects(result, "clamped") == ["L"]
+    level = start or 0.25
+    assert result.explore(samples=0)["L", "P"].response == pytest.approx(level / (1 + level))
+
+
+def test_a_variable_with_a_rate_rule_can_be_held():
+    result = analyze(sbml(rates={"x": "a - x", "y": "x - y"}), perturb="x")
+    assert result.sign("x", "y") == "+" and result.species == ("y",)

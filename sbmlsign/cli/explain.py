@@ -14,6 +14,7 @@ from sbmlsign.report import serial
 
 if TYPE_CHECKING:
     from sbmlsign.explain.explanation import Explanation
+    from sbmlsign.explain.typed import Typed
 
 
 def explain(args: Namespace) -> int:
@@ -38,8 +39,23 @@ def explain(args: Namespace) -> int:
                 reversal = analysis.reversal(0, output, sets, args.time_limit, report)
             table = replace(table.part([0], [output]), exploration=reversal.exploration)
         deadline = deadline_after(args.time_limit)
-        _write(analysis.explainer.explain(0, output, deadline, reversal), args.full, to)
+        found = analysis.explainer.explain(0, output, deadline, reversal, _typed(args))
+        _write(found, args.full, to)
     return conclude(table, to)
+
+
+def _typed(args: Namespace) -> "Typed":
+    """What the user typed to make this model, for the commands that are printed."""
+    from sbmlsign.explain.typed import Typed
+    from sbmlsign.sbml.settings import parse_setting
+
+    words = [word for name, text in args.observe for word in ("--observe", f"{name}={text}")]
+    for key in ("constraint", "absent", "assume", "values", "condition", "member", "at_time"):
+        given = getattr(args, key)
+        for each in given if isinstance(given, list) else [given] * (given is not None):
+            words += [f"--{key.replace('_', '-')}", str(each)]
+    words += ["--ignore-events"] * args.ignore_events + ["--own-directions"] * args.own_directions
+    return Typed(args.model, words, dict(map(parse_setting, args.set)))
 
 
 def _write(explanation: "Explanation", full: bool, to: Destination) -> None:

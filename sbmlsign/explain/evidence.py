@@ -6,10 +6,13 @@ from typing import Any
 
 from sbmlsign.evidence import Discriminant, Example, Reversal
 from sbmlsign.explain.case import Case
-from sbmlsign.explain.layout import COLUMNS, command, wrapped
+from sbmlsign.explain.layout import COLUMNS, wrapped
+from sbmlsign.explain.typed import Typed
 from sbmlsign.explain.words import together
 
 _LONGEST_FORMULA, _MOST_NAMED = 2 * COLUMNS, 6
+#: A smaller scaled response could not be seen in any experiment.
+_SLIGHT = 1e-3
 
 
 def fields(reversal: Reversal) -> dict[str, Any]:
@@ -39,12 +42,16 @@ def fields(reversal: Reversal) -> dict[str, Any]:
     }
 
 
-def lines(case: Case, reversal: Reversal, proved: bool, options: bool) -> list[str]:
-    """The evidence for a cell, ``proved`` or not. With ``options`` the model was changed."""
-    return wrapped(_paragraphs(case, reversal, proved, options))
+def lines(
+    case: Case, reversal: Reversal, proved: bool, typed: Typed, options: Mapping[str, Any]
+) -> list[str]:
+    """The evidence for a cell, ``proved`` or not, in a model with these ``options``."""
+    return wrapped(_paragraphs(case, reversal, proved, typed, options))
 
 
-def _paragraphs(case: Case, reversal: Reversal, proved: bool, options: bool) -> Iterator[str]:
+def _paragraphs(
+    case: Case, reversal: Reversal, proved: bool, typed: Typed, options: Mapping[str, Any]
+) -> Iterator[str]:
     found, words, label = reversal.exploration, case.spoken, case.setting.names.input
     cell = found.cells[0][0]
     yield ""
@@ -53,10 +60,9 @@ def _paragraphs(case: Case, reversal: Reversal, proved: bool, options: bool) -> 
         yield f"{found.message[:1].upper()}{found.message[1:].rstrip('.')}."
     if cell.response is not None:
         way = "rises" if cell.response > 0 else "falls" if cell.response else "does not change"
-        yield (
-            f"At the model's own values {words.output} {way}: its scaled response is"
-            f" {cell.response:.3g}."
-        )
+        where = "With the values set," if "values" in options else "At the model's own values"
+        way = f"hardly moves (it {way})" if 0 < abs(cell.response) < _SLIGHT else way
+        yield f"{where} {words.output} {way}: its scaled response is {cell.response:.3g}."
     elif found.own == "stable":
         yield f"The response of {words.output} is not defined there."
     tried = f"{found.samples:,} parameter sets within a factor of {found.fold:g}"
@@ -69,18 +75,23 @@ def _paragraphs(case: Case, reversal: Reversal, proved: bool, options: bool) -> 
         yield f"Of {tried}, none settled. Try a smaller --fold."
     if found.settled and bool(cell.rises) != bool(cell.falls) and not proved:
         yield "No set turned it round; a larger --fold tries values further away."
+    if proved:
+        yield "The sign is proved, so no constant needs measuring to settle it."
     for each in found.contradictions:
         yield f"That contradicts the proof, which is a fault of sbmlsign: {each['message']}"
     for example in reversal.examples:
-        yield from _example(case, example)
-    if reversal.examples and options:
+        yield from _example(case, example, typed)
+    if reversal.examples and options and not typed.complete:
         yield "To repeat those, add the options that this run was given."
     if telling := reversal.discriminant:
         yield (
             f"What to measure: {_ratio(telling, {n: label(n) for n in telling.powers})}, which is"
             f" {telling.own:.3g} in the model. Above about {telling.threshold:.3g}, {words.output}"
-            f" tends to rise; that sorts {telling.accuracy:.0%} of the sets rightly."
+            f" tends to rise; that sorts {telling.accuracy:.0%} of the sets rightly, with"
+            " rising and falling ones weighted alike."
         )
+        if (telling.own - telling.threshold) * (cell.response or 0) < 0:
+            yield "The model's own values are an exception to that rule."
     if reversal.formula and len(reversal.formula) <= _LONGEST_FORMULA:
         yield f"By algebra, at a stable steady state it has the sign of {reversal.formula}"
         names = case.setting.names
@@ -89,14 +100,14 @@ def _paragraphs(case: Case, reversal: Reversal, proved: bool, options: bool) -> 
             yield f"  where {together(named, len(named))}."
 
 
-def _example(case: Case, example: Example) -> Iterator[str]:
+def _example(case: Case, example: Example, typed: Typed) -> Iterator[str]:
     label, way = case.setting.names.input, "rises" if example.sign == "+" else "falls"
     factors = [f"{label(name)} x {factor:.3g}" for name, factor in example.changed.items()]
     where = f"with {together(factors, _MOST_NAMED)}" if factors else "at the model's own values"
     yield f"It {way} ({example.response:+.3g}) {where}:"
-    settings = [w for n in example.changed for w in ("--set", f"{n}={float(example.values[n])!r}")]
-    cell = "explain", "MODEL", case.item.id, case.output.id
-    yield command(*cell, "--explore", "--samples", "0", *settings)
+    settings = {name: example.values[name] for name in example.changed}
+    words = case.item.id, case.output.id, "--explore", "--samples", "0"
+    yield typed.explain(*words, settings=settings)
 
 
 def _ratio(telling: Discriminant, labels: Mapping[str, str]) -> str:

@@ -13,10 +13,11 @@ from sbmlsign.evidence import Reversal
 from sbmlsign.explain import by_orders, by_signs, evidence, summary, text
 from sbmlsign.explain.case import Case, Outcome, Setting
 from sbmlsign.explain.explanation import Explanation
-from sbmlsign.explain.layout import Passage, command, fitted
+from sbmlsign.explain.layout import Passage, fitted
 from sbmlsign.explain.log_system import LogSystem
 from sbmlsign.explain.naming import Names
 from sbmlsign.explain.question import bare
+from sbmlsign.explain.typed import Typed
 from sbmlsign.explain.words import together
 from sbmlsign.findings import Finding
 from sbmlsign.linear.space import UnsettledError
@@ -70,12 +71,14 @@ class Explainer:
         output_index: int,
         deadline: float | None = None,
         reversal: Reversal | None = None,
+        typed: Typed | None = None,
     ) -> Explanation:
         """The argument and the certificate, with the evidence of a ``reversal`` if one is given.
 
         Past the budget or the ``deadline``, the argument says so and the certificate has no proof.
         """
         cell, has = self._cell(input_index, output_index)
+        typed = typed or Typed()
         case = self._pose(input_index, output_index, has(Ground.SECOND_READING))
         outcome = self._outcome(input_index, output_index, case, _guard(deadline))
         assumes, any_size = bool(self._assumptions), outcome.fields.get("any_size", False)
@@ -83,15 +86,15 @@ class Explainer:
         passages = [Passage(routes, 3), Passage(outcome.why, 2)]
         if cell.holds:
             passages.append(Passage([[_size(any_size, has(Ground.ANY_SIZE))]], 4))
-        else:
-            passages.append(Passage([list(self._next_steps(case, outcome, bool(reversal)))], 5))
+        elif not reversal:
+            passages.append(Passage([list(self._next_steps(case, outcome, typed))], 5))
         claim = {"input": case.item.id, "output": case.output.id, "sign": cell.sign.value}
         claim_fields = {**claim, "holds": cell.holds, "any_size": False}
         sentences = [text.claim(words, cell, assumes) for words in (case.spoken, case.words)]
         found: Sequence[str] = ()
         if reversal:
             outcome = outcome._replace(fields={**outcome.fields, **evidence.fields(reversal)})
-            found = evidence.lines(case, reversal, bool(cell.holds), bool(self.table.options))
+            found = evidence.lines(case, reversal, bool(cell.holds), typed, self.table.options)
         return self._assembled(claim_fields, sentences, passages, outcome, found)
 
     def uniqueness(self, deadline: float | None = None) -> Explanation:
@@ -217,16 +220,15 @@ class Explainer:
             return []
         return summary.routes(case, Sign.AMBIGUOUS if by_orders else cell.sign, most)
 
-    def _next_steps(self, case: Case, outcome: Outcome, explored: bool) -> Iterator[str]:
-        cell = "explain", "MODEL", case.item.id, case.output.id
-        again = ", with the same options" * bool(self.table.options)
+    def _next_steps(self, case: Case, outcome: Outcome, typed: Typed) -> Iterator[str]:
+        cell = case.item.id, case.output.id
+        again = ", with the same options" * bool(self.table.options and not typed.complete)
+        yield f"For the way that it goes at the model's values, and what to measure{again}:"
+        yield typed.explain(*cell, "--explore")
         competing = outcome.fields.get("cause") == "competing-paths"
         if self._is_reversible(case) and not (competing or "own_directions" in self.table.options):
-            yield f"A flux on the way is reversible. To take the model's own directions{again}:"
-            yield command(*cell, "--own-directions")
-        if not explored:
-            yield f"For the way that it goes at the model's values, and what turns it round{again}:"
-            yield command(*cell, "--explore")
+            yield "A flux on the way is reversible; the model's own directions may prove a sign:"
+            yield typed.explain(*cell, "--own-directions")
 
     def _is_reversible(self, case: Case) -> bool:
         """Whether a sign on the way is unknown in a rate that has no known direction."""

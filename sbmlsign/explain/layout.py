@@ -19,7 +19,7 @@ class Passage(NamedTuple):
 
 
 def command(*words: str) -> str:
-    """A line that a shell can run, once MODEL is replaced.
+    """A line that a shell can run.
 
     >>> command("explain", "MODEL", "total:E", "E + C")
     "  sbmlsign explain MODEL total:E 'E + C'"

@@ -17,6 +17,8 @@ from sbmlsign.numerics.trajectory import PATIENCE
 from sbmlsign.reduced import ReducedModel
 
 _STARTS, _ROUNDS = 4, 12
+#: Where each set takes a whole run, the search tries this many more than were sampled.
+_WHOLE_RUNS = 200
 #: An example's response is at least this, so that a simulator sees it, if the samples allow.
 _VISIBLE = 2e-3
 _SHARES = np.linspace(0.04, 1, 25)
@@ -34,13 +36,14 @@ class Examples:
         fold: float,
     ) -> None:
         self._model, self._landscape = model, landscape
+        self._trials = _WHOLE_RUNS + len(logs) if landscape.transient else math.inf
         self._logs, self._responses, self._reach = logs, responses, math.log(fold)
+        self._own = self._respond(np.zeros((1, logs.shape[1])))[0]
 
     def pair(self) -> tuple[Example, ...]:
         """The rising example and the falling one, or nothing if no two can be reached."""
         base = np.zeros(self._logs.shape[1])
-        own = self._respond(base[None])[0]
-        side = int(np.sign(own)) or (1 if np.median(self._responses) > 0 else -1)
+        side = int(np.sign(self._own)) or (1 if np.median(self._responses) > 0 else -1)
         first = self._nearest(base, side)
         second = first and self._nearest(first[0], -side)
         return (first[1], second[1])[::side] if first and second else ()
@@ -58,7 +61,7 @@ class Examples:
         def works(changes: Floats) -> np.ndarray:
             return side * self._respond(base + changes) >= least
 
-        if side * self._respond(base[None])[0] >= least / 100:
+        if side * self._own >= least / 100 and not base.any():
             yield base
         sampled = self._logs[side * self._responses >= least] - base
         sampled = sampled[np.argsort(np.abs(sampled).sum(axis=1))[:_STARTS]]
@@ -68,6 +71,7 @@ class Examples:
         good = scaled[works(scaled)]
         cost = np.abs(good).sum(axis=1) + 0.5 * (good != 0).sum(axis=1)
         yield from base + good[np.argsort(cost, kind="stable")[: 2 * _STARTS]]
+        yield from base + np.array(starts[:_STARTS])
         yield from base + sampled
 
     def _pruned(self, change: Floats, works: Callable[[Floats], np.ndarray]) -> Floats:
@@ -91,8 +95,13 @@ class Examples:
         return change
 
     def _respond(self, logs: Floats) -> Floats:
-        """The cell's response in each set: zero unless that settles, and the sign is clear."""
+        """The cell's response in each set: zero unless that settles, and the sign is clear.
+
+        Once the trials are spent, all are zero.
+        """
         landscape, responses = self._landscape, np.zeros(len(logs))
+        logs = logs[: int(min(len(logs), self._trials))]
+        self._trials -= len(logs)
         for start in range(0, len(logs), landscape.at_once):
             batch = landscape.at(logs[start : start + landscape.at_once])
             responses[start + np.flatnonzero(batch.measured)] = clear_responses(batch)

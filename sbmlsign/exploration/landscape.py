@@ -63,9 +63,9 @@ class Landscape:
         self._runs = Runs(self._balances, self.dynamics, self.fate, inputs)
         self._responses = Responses(self._balances, inputs, outputs)
         self._assumed = Assumed(model, self.values)
-        self._transient = bool(self._runs.transient.any())
+        self.transient = bool(self._runs.transient.any())
         # Runs stop at the model's own times of events and switches, so those stay as they are.
-        held = study.held | (model.run.timing if self._transient else set())
+        held = study.held | (model.run.timing if self.transient else set())
         held |= model.constants.doses.keys() - self.values.definitions.keys()
         self.free = self.values.free(held)
         rows = len(self._balances.terms) + len(outputs)
@@ -80,7 +80,7 @@ class Landscape:
     def at(self, logs: Floats) -> Batch:
         """The batch for these rows of logarithms, of which there are at most ``at_once``."""
         sets, drift = self.sets(logs), None
-        if self._transient:
+        if self.transient:
             states, sets, there, drift = self._runs(sets, FAIR, self._deadline)
             states, found = self._balances.solve(sets, states, 12)
             return self._measured(sets, states, found & there, drift)
@@ -114,7 +114,7 @@ class Landscape:
         balances, species = self._balances, self._model.species
         sets, drift, there = self.sets(np.zeros((1, len(self.free)))), None, True
         start = self._guess[None]
-        if self._transient:
+        if self.transient:
             start, sets, (there,), drift = self._runs(sets, FINE, self._deadline)
         peak = np.array([self.fate.peak.get(name, 0.0) for name in species])
         balances.adapt(sets, start[0], peak)

@@ -75,14 +75,31 @@ def headline(explored: Exploration) -> str:
 def account(table: SignTable, explored: Exploration) -> list[Prose]:
     """What every output says of a run. What may mislead a reader is a caution."""
     own = line(glossed(explored.message, sbml_names(table)))
+    if explored.own in ("unstable", "unreached"):
+        own += (
+            " The responses are of that state, and a simulation from the start would not show them."
+        )
     said = [
-        Prose(headline(explored), "caution" if explored.samples and not explored.settled else ""),
+        Prose(headline(explored), "caution" if 2 * explored.settled < explored.samples else ""),
         Prose(own, "" if explored.own == "stable" else "caution"),
     ]
     if explored.samples < explored.requested:
         done = f"{explored.samples:,} of {counted(explored.requested, 'set')}"
         said.append(Prose(f"The time limit cut the run short, after {done}.", "caution"))
     return said
+
+
+def cautions(table: SignTable) -> list[Prose]:
+    """What a reader should know before any number."""
+    said = account(table, table.exploration) if table.exploration else []
+    return [each for each in said if each.tone == "caution"]
+
+
+def closing(table: SignTable, explored: Exploration) -> Iterator[Block]:
+    """The end of a report that has opened with the cautions."""
+    if calm := [said for said in account(table, explored) if said.tone != "caution"]:
+        yield Heading("Exploration")
+        yield from calm
 
 
 def faults(table: SignTable, explored: Exploration) -> Iterator[Block]:

@@ -136,7 +136,10 @@ def tally(table: SignTable) -> str:
 
 def claim(table: SignTable) -> str:
     """What a sign in this table means."""
-    stable = any(cell.holds == "stable" for cell in set(chain.from_iterable(table.cells)))
+    kinds = {cell.holds for cell in set(chain.from_iterable(table.cells))}
+    if kinds == {None}:
+        return "No cell of this table is proved."
+    stable = "stable" in kinds
     parentheses = " A sign in parentheses is proved only for stable steady states." * stable
     orders = any(ground & Ground.ORDERS for ground in set(b"".join(table.grounds)))
     return CLAIM + parentheses + f" {ORDERS}" * orders + proviso(table)

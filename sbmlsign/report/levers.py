@@ -13,7 +13,13 @@ from sbmlsign.signs import LEANING, Sign
 from sbmlsign.table import Cell, Ground, SignTable
 
 _WAYS = {None: (1, -1), "up": (1,), "down": (-1,)}
-_MAJORITY = " What to do follows most sets, and has a ? where the own values say the opposite."
+#: Shares of the sets: from the first on agreement counts as full, and below the second as doubtful.
+_SURE, _LIKELY = 0.95, 0.8
+_MOST_OPEN = 25
+_MAJORITY = (
+    f" What to do follows most sets, and has a ? if under {_LIKELY:.0%} agree or the own values "
+    "say the opposite."
+)
 _REST = {Sign.ZERO: "with no effect", Sign.AMBIGUOUS: "ambiguous", Sign.UNDECIDED: "undecided"}
 
 
@@ -97,7 +103,8 @@ class Choice:
         rest = [column.cells[i][0].sign for i in set(range(len(inputs))).difference(listed)]
         others = [f"{counted(n, 'input')} {_REST[s]}" for s in _REST if (n := rest.count(s))]
         if others and not self.direction:
-            yield Heading(f"Not listed: {', '.join(others)}.", "")
+            more = " --format csv lists all." * bool(column.exploration and not self.no_effect)
+            yield Heading(f"Not listed: {', '.join(others)}.{more}", "")
         if listed:
             yield Key(legend.kinds([[shown[i] for i in listed]]))
         proved = column.part([i for i in listed if column.cells[i][0].holds], [0])
@@ -110,8 +117,7 @@ class Choice:
         if unique := reach.uniqueness(column):
             yield Prose(unique, "quiet")
         if explored := column.exploration:
-            yield Heading("Exploration")
-            yield from exploring.account(column, explored)
+            yield from exploring.closing(column, explored)
             follows = _MAJORITY * bool(self.goal)
             yield Prose(f"{exploring.NO_PROOF}{follows} {exploring.SCALED}", "quiet")
             yield from exploring.faults(column, explored)
@@ -124,8 +130,9 @@ class Choice:
             aim = f"To {verb} {target}" if self.goal else f"What moves {target}"
             cells = {i: self.column.cells[i][0] for i in self.rows}
             groups = {f"{aim}: proved": [i for i, c in cells.items() if c.sign in LEANING]}
-            if seen := [i for i, cell in cells.items() if not cell.holds]:
-                groups[f"{aim}: not proved, by agreement among the sets and then by size"] = seen
+            if seen := [i for i, cell in cells.items() if not cell.holds][:_MOST_OPEN]:
+                order = f"by size where {_SURE:.0%} of the sets agree, then by agreement"
+                groups[f"{aim}: not proved; {order}"] = seen
             return groups
         if self.goal:
             (way,) = _WAYS[self.goal]
@@ -150,7 +157,9 @@ class Choice:
         assert self.column.exploration
         found, item = self.column.exploration.cells[row][0], self.column.inputs[row]
         change = self.change(row) or ""
-        doubt = "?" * bool(change and self._way(row) * (found.response or 0) < 0)
+        against = self._way(row) * (found.response or 0) < 0
+        split = not self.column.cells[row][0].holds and self._agreement(row) < _LIKELY
+        doubt = "?" * bool(change and (against or split))
         # A label that can be typed as it stands needs no id beside it.
         unique = sum(other.name == label for other in self.column.inputs) == 1
         typable = unique or label.endswith(f"({item.id.rpartition(':')[2]})")
@@ -170,10 +179,16 @@ class Choice:
         lead = found.rises - found.falls or found.response or 0
         return (lead > 0) - (lead < 0)
 
-    def _rank(self, row: int) -> tuple[int, int, float]:
+    def _rank(self, row: int) -> tuple[int, float, float]:
         """Proved signs, then open cells by agreement, then proved zeros; equals go by size."""
         assert self.column.exploration
         cell, found = self.column.cells[row][0], self.column.exploration.cells[row][0]
         if cell.holds:
             return 2 * (cell.sign is Sign.ZERO), 0, -exploring.size(found)
-        return 1, -max(found.rises, found.falls), -exploring.size(found)
+        return 1, -min(self._agreement(row), _SURE), -exploring.size(found)
+
+    def _agreement(self, row: int) -> float:
+        """The share of the settled sets that go the commoner way; 1 if none was tried."""
+        assert self.column.exploration
+        found, settled = self.column.exploration.cells[row][0], self.column.exploration.settled
+        return max(found.rises, found.falls) / settled if settled else 1

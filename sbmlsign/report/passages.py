@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from sbmlsign.report import legend, remarks, sheet
+from sbmlsign.report import exploring, legend, remarks, sheet
 from sbmlsign.report.legend import Kind, Lean
 from sbmlsign.report.names import title, totals
 from sbmlsign.report.screen import Piece, Screen
@@ -43,6 +43,8 @@ def opening(screen: Screen, table: SignTable) -> bool:
     screen.prose(title(table), "bold")
     for alert in remarks.alerts(table):
         screen.prose(alert, "bold yellow")
+    for said in exploring.cautions(table):
+        screen.prose(said.text, "yellow")
     if table.status != "analysed":
         screen.prose(legend.refusal(table))
     return table.status == "analysed" or bool(table.cells)

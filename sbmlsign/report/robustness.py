@@ -26,7 +26,8 @@ def entries(table: SignTable, found: Robustness | None, most: int) -> list[tuple
     for species, inputs in found.adapting.items():
         by_inputs.setdefault(inputs, []).append(species)
     adapting = list(by_inputs.items())
-    modules = [each for each in found.modules if len(each.species) != len(table.species)]
+    # A module that is most of the model confines next to nothing.
+    modules = [each for each in found.modules if 4 * len(each.species) <= 3 * len(table.species)]
     groups = {
         "robust": [f"no total moves {names(found.robust)}"] if found.robust else [],
         "adaptation": [

@@ -12,7 +12,7 @@ from sbmlsign.report.levers import Choice
 from sbmlsign.report.matrix import Matrix, matrix
 from sbmlsign.report.names import made_up, plain
 from sbmlsign.report.screen import Screen
-from sbmlsign.report.sheet import Block, Heading
+from sbmlsign.report.sheet import Block
 from sbmlsign.signs import LEANING
 from sbmlsign.table import SignTable
 
@@ -101,10 +101,8 @@ def _close(screen: Screen, table: SignTable, hint: str = "") -> None:
     if table.validation:
         verdicts.outcome(screen, table, table.validation)
     if explored := table.exploration:
-        account = exploring.account(table, explored)
-        passages.paint(
-            screen, [Heading("Exploration"), *account, *exploring.faults(table, explored)]
-        )
+        ending = *exploring.closing(table, explored), *exploring.faults(table, explored)
+        passages.paint(screen, ending)
     _end(screen, hint)
 
 

@@ -13,6 +13,14 @@ from sbmlsign.table import Item
 _ORDER = ["total", "parameter", "boundary", "initial"]
 
 
+class NoTotalError(UsageError):
+    """A ``species`` was asked for as an input, and is in no total that could stand for it."""
+
+    def __init__(self, species: str) -> None:
+        super().__init__(f"{species} is in no total; to raise it, make it a boundary species")
+        self.species = species
+
+
 def chosen_inputs(model: ReducedModel, request: Request) -> list[Item]:
     """The inputs of the table. Raises UsageError for one that is unknown or cannot vary."""
     barred = _barred(model)
@@ -33,7 +41,25 @@ def chosen_inputs(model: ReducedModel, request: Request) -> list[Item]:
                 raise UsageError(f"{name} is in several totals; choose from {listing(homes)}")
         if text in barred:
             raise UsageError(f"{text} cannot be perturbed: it {barred[text]}")
-    return [items[i] for i in dict.fromkeys(resolve(t, items, "input") for t in request.perturb)]
+    return [items[i] for i in dict.fromkeys(_place(t, items, model) for t in request.perturb)]
+
+
+def _place(text: str, items: list[Item], model: ReducedModel) -> int:
+    """The position of an input. A species stands for its one total."""
+    try:
+        return resolve(text, items, "input")
+    except UsageError:
+        names = model.network.names
+        species = [Item(s.id, "species", names.get(s.id, "")) for s in model.network.species]
+        if not any(text in (each.id, each.name) for each in species):
+            raise
+    name = species[resolve(text, species, "species")].id
+    homes = [t.id for t in model.totals if not t.transient and t.coefficients.get(name, 0) > 0]
+    if len(homes) > 1:
+        raise UsageError(f"{name} is in several totals; choose from {listing(homes)}")
+    if not homes:
+        raise NoTotalError(name)
+    return resolve(homes[0], items, "input")
 
 
 def constant_findings(model: ReducedModel) -> list[Finding]:

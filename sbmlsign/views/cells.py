@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from sbmlsign.findings import listing
-from sbmlsign.report import measurements, records, remarks
+from sbmlsign.report import exploring, measurements, records, remarks
 from sbmlsign.report.frame import rows_to_frame
 from sbmlsign.report.levers import Choice
 from sbmlsign.report.names import counted
@@ -79,6 +79,7 @@ class Levers(SequenceView, list[tuple[str, Cell]]):
 
     def _blocks(self) -> Iterator[Block]:
         yield from (Prose(alert, "alarm") for alert in remarks.alerts(self._table))
+        yield from exploring.cautions(self._choice.column)
         yield from self._choice.blocks()
         if codes := remarks.assumed(self._table):
             yield Prose(f"Assumptions, given in full in findings: {', '.join(codes)}.", "caution")

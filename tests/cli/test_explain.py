@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pytest
 from build import sbml
+from support import MODELS
 
 import sbmlsign
 from sbmlsign.analysis import Analysis
@@ -134,3 +135,12 @@ def test_a_set_that_contradicts_a_proof_is_a_failure(run, model, monkeypatch):
     monkeypatch.setattr(Analysis, "reversal", contradicted)
     done = run("explain", model("orders"), *EXPLORE)
     assert done.status == 1 and "Z falls in set 3" in done.out
+
+
+def test_the_commands_that_it_prints_run_as_they_stand(run):
+    words = ["explain", MODELS / "competition.xml", "signal", "X", "--set", "K_remove=1"]
+    for _ in range(2):  # The first names --explore, and that gives the examples.
+        out = run(*words).out.replace("\\\n", "")
+        words = shlex.split([line for line in out.splitlines() if "  sbmlsign " in line][-1])[1:]
+        assert "--set" in words
+    assert "With the values set, Protein falls" in run(*words).out
