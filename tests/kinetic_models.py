@@ -10,7 +10,7 @@ from fractions import Fraction
 import numpy as np
 import sympy
 from build import sbml
-from scipy.integrate import solve_ivp
+from scipy.integrate import LSODA
 from scipy.optimize import root
 
 #: By kind of factor: its text, its value, and its elasticities by the species and by K.
@@ -140,16 +140,12 @@ class Model:
         """The positive steady state that a run from these values reaches, or None."""
         constants = {name: float(value) for name, value in values.items()}
         start = np.array([constants[name] for name in self.species])
-        run = solve_ivp(
-            lambda _, x: self._change(constants, x) if x.max() < 1e9 else 0 * x,
-            (0, 1e5),
-            start,
-            "LSODA",
-            rtol=1e-6,
-            atol=1e-12,
-            events=_budget(),
-        )
-        return self.steady_near(constants, run.y[:, -1], start)
+        run = LSODA(lambda _, x: self._change(constants, x), 0, start, 1e5, rtol=1e-6, atol=1e-12)
+        for _ in range(1200):  # A run that oscillates or explodes would never end.
+            if run.status != "running" or not run.y.max() < 1e9:
+                break
+            run.step()
+        return self.steady_near(constants, run.y, start)
 
     def steady_near(self, constants, guess, start):
         """A positive steady state with the totals of ``start``, by a search from ``guess``."""
@@ -178,17 +174,3 @@ class Model:
                 for x in self.species
             ]
         )
-
-
-def _budget(steps=600):
-    """An event that ends a run which oscillates."""
-    seen = []
-
-    def event(time, _):
-        if len(seen) < steps:
-            seen.append(time)
-            return 1
-        return 2 * seen[-1] - time
-
-    event.terminal = True
-    return event
