@@ -8,7 +8,7 @@ import json
 import sys
 from collections import Counter
 from pathlib import Path
-from statistics import mean
+from statistics import mean, median
 from typing import Any
 
 from sbmlsign import Sign
@@ -16,19 +16,23 @@ from sbmlsign import Sign
 #: Words of a reason, and the cause that they stand for. The first match counts.
 CAUSES = {
     "not isolated": "steady states are not isolated",
-    "--absent": "a choice of species that dies out",
+    "Add --ignore-events": "events that keep firing, or that the state triggers",
+    "Add --at-time": "periodic or growing forcing",
+    "piles up. Add": "species that rates depend on pile up",
     "nothing balances": "species that rates depend on pile up",
     "would have to die": "species that rates depend on pile up",
     "depends on time": "periodic or growing forcing",
-    "can keep firing": "periodic events",
-    "periodic or not linear": "periodic events",
-    "not by time alone": "events triggered by the state",
+    "can keep firing": "events that keep firing, or that the state triggers",
+    "periodic or not linear": "events that keep firing, or that the state triggers",
+    "not by time alone": "events that keep firing, or that the state triggers",
     "no species has a positive": "every species dies out or piles up",
     "constraint-based": "constraint-based",
     "qualitative": "qualitative",
     "fast reactions": "fast reactions",
     "HTML": "an HTML page",
 }
+CODES = ("own-values", "own-state", "no-witness", "own-directions")
+SIZES = ((1, 4), (5, 12), (13, 30), (31, 5000))
 
 
 def contradictions(result: dict[str, Any], simulated: dict[str, Any]) -> tuple[int, list[Any]]:
@@ -49,7 +53,7 @@ def summarise(folder: Path, shared: Path | None) -> None:
     if shared:
         simulated = json.loads(gzip.decompress((shared / "simulated-signs.json.gz").read_bytes()))
     statuses, causes, counts = Counter[str](), Counter[tuple[str, str]](), Counter[str]()
-    shares, always, excluded = [], [], []
+    shares, always, excluded, sizes = [], [], [], []
     for path in sorted(folder.glob("*.json")):
         result = json.loads(path.read_bytes())
         statuses[result["status"]] += 1
@@ -67,11 +71,15 @@ def summarise(folder: Path, shared: Path | None) -> None:
         ]
         shares.append(mean(map(bool, moving or [None])))
         always.append(mean(holds == "always" for holds in moving or [None]))
+        sizes.append(len(species))
+        counts["models proved unique"] += bool(result["unique"])
+        counts["models with a sign of any size"] += any(
+            cell["any_size"] and cell["sign"] != "0" for cell in result["signs"]
+        )
         counts["models with a sign"] += any(moving)
         counts["models with absent species"] += bool(result["absent"])
-        counts["models that use their own values"] += any(
-            f["code"] == "own-values" for f in result["findings"]
-        )
+        for code in {each["code"] for each in result["findings"]} & set(CODES):
+            counts[f"models with the finding {code}"] += 1
         counts["models with an undecided cell"] += any(
             c["sign"] == "undecided" for c in result["signs"]
         )
@@ -88,6 +96,10 @@ def summarise(folder: Path, shared: Path | None) -> None:
     for (status, cause), count in sorted(causes.items()):
         print(f"{count:5} {status}: {cause}")
     print(f"share of responding cells with a sign: {mean(shares):.3f} ({mean(always):.3f} always)")
+    for low, high in SIZES:
+        band = [x for x, size in zip(shares, sizes, strict=True) if low <= size <= high] or [0]
+        middle = f"mean {mean(band):.3f}, median {median(band):.3f}"
+        print(f"  {len(band)} models of {low} to {high} species: {middle}")
     for label, count in counts.items():
         print(f"{count:7} {label}")
     if shared:

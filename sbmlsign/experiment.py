@@ -64,8 +64,9 @@ def _attempt(document: Document, request: Request, deadline: float | None) -> Ex
     if found.study.model or not request.ignore_events or not _has_events(document):
         return found
     network, choices = found.study.network, list[list[str] | None]([None])
-    if network and (dropped := unplayable(with_clocks_as_time(network))):
-        choices.insert(0, dropped)
+    with suppress(NotApplicableError):  # No one event is at fault.
+        if network and (dropped := unplayable(with_clocks_as_time(network))):
+            choices.insert(0, dropped)
     tried = []
     for ids in choices:
         tried.append(_prepared(source.without_events(document, ids), request, deadline))

@@ -4,6 +4,7 @@ Where the structure leaves open which species die out, the model's own values de
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from sbmlsign import vetting
@@ -57,6 +58,7 @@ def _verdict(
     network: Network, request: Request, premises: Premises, deadline: float | None
 ) -> Verdict:
     """Each round but the last adds a premise that the one before it was found to need."""
+    options: Sequence[str] = ()
     while True:
         findings: tuple[Finding, ...] = ()
         try:
@@ -68,13 +70,23 @@ def _verdict(
             if premises.own_zeros or fate.growing or not fate.dwindling:
                 return _refused(network, vetting.unchosen(choice, fate), choice.findings)
             premises = replace(premises, own_zeros=frozenset(fate.dwindling))
+            options = choice.options[:_MOST_OFFERS]
             continue
         except NotApplicableError as refusal:
+            if other := next((n for n in options if _reducible(network, request, n)), None):
+                refusal.args = (f"{refusal}; or add --absent {other} for the state without it",)
             return _refused(network, refusal, refusal.findings or findings)
         loose = tuple(study.table.species[j] for j in System(study.problems[0]).kernel())
         if loose or not reduction.coincidences:
             return vetting.vet(study, loose, request.absent, deadline)
         premises = replace(premises, numeric=reduction.numeric | reduction.coincidences)
+
+
+def _reducible(network: Network, request: Request, absent: str) -> bool:
+    """Whether a steady state is left with one more species at zero."""
+    with suppress(NotApplicableError):
+        return bool(reduce_model(network, Request(absent=(*request.absent, absent)), Premises()))
+    return False
 
 
 def _directed(study: Study, request: Request, deadline: float | None) -> Study:

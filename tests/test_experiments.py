@@ -247,3 +247,16 @@ def test_a_stimulus_that_is_used_up_is_held_when_it_is_asked_for(start):
 def test_a_variable_with_a_rate_rule_can_be_held():
     result = analyze(sbml(rates={"x": "a - x", "y": "x - y"}), perturb="x")
     assert result.sign("x", "y") == "+" and result.species == ("y",)
+
+
+def test_a_long_chain_of_events_can_be_ignored():
+    doses = [(f"time > {n}", {"k": "sqrt(k + u)/2"}) for n in range(1, 90)]
+    model = sbml(["-> X; k", "X -> ; X"], events=doses)
+    assert "--ignore-events" in analyze(model).reason
+    assert analyze(model, ignore_events=True).sign("k", "X") == "+"
+
+
+@needs_shared
+def test_where_the_own_values_choose_a_dead_end_the_refusal_names_another_way():
+    (name,) = re.findall(r"--absent (\w+)", analyze(biomodel(32)).reason)
+    assert sbmlsign.check(biomodel(32), absent=name).status == "analysed"

@@ -30,6 +30,7 @@ class OpenChoiceError(NotApplicableError):
             "and the model's own values do not show which. Name it, as in --absent " + options[0],
             "no-steady-state",
         )
+        self.options = options
         self.run, self.species = reduced.course.as_run(), (*reduced.kept, *reduced.dying)
 
 

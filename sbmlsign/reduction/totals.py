@@ -43,8 +43,8 @@ def totals_of(reduced: ReducedNetwork) -> tuple[Total, ...]:
     fixed = [{j: x for j, x in law.items() if j < len(kept)} for law in whole]
     if reduced.dying and len(independent(fixed)) < len(fixed):
         raise no_steady_state(
-            f"{listing(reduced.dying)} cannot all be at zero, since a combination of them is "
-            "conserved. Name fewer with --absent"
+            f"{listing(reduced.dying)} would all have to end at zero, but a combination of them is "
+            "conserved. Add a reaction that makes or removes them"
         )
     transient = []
     if not unchanged:

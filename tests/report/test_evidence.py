@@ -89,9 +89,9 @@ def test_sizes_and_uniqueness_are_said_only_as_far_as_proved(table, kind):
     text = said(mixed, kind)
     assert "each sign with a *" in text and "feedback among ERK (s1), P is in the way" in text
     assert kind == "figure" or text.count("+*") == 1
-    assert "steady state is unique" not in text
+    assert "positive steady state is unique" not in text
     text = said(replace(table, grounds=(b"\3" * 4,) * 3, unique=True), kind)
-    assert "every sign and every zero" in text and "steady state is unique" in text
+    assert "every sign and every zero" in text and "positive steady state is unique" in text
     assert "Hill exponents stay positive" in text
 
 
