@@ -144,7 +144,7 @@ def test_observations_that_are_possible_alone_can_conflict():
     assert found == ["conflict", "predicted", "conflict", "conflict"]
     (conflict,) = model.refutations
     assert conflict.smallest and conflict.any_size and len(conflict.rows) == 3
-    assert "total:A" in "\n".join(conflict.argument)
+    assert "conservation of total A" in "\n".join(conflict.argument)
     assert verdicts(result, "u up A up x", "u up B up y", "u up C up y")[1].consistent
 
 

@@ -32,7 +32,7 @@ def test_no_simulated_sign_contradicts_a_claim(simulated):
 @pytest.mark.parametrize(
     ("entry", "status", "words"),
     [
-        (776, "degenerate", "ln((R + S)/Ninf) is zero"),
+        (776, "degenerate", "S, R can shift"),
         (56, "unsupported", "not by time alone"),
         (1046, "unsupported", "constraint-based"),
         (1098, "unsupported", "constraint-based"),

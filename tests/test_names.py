@@ -39,7 +39,7 @@ def test_ids_aliases_and_names(text, index):
         ("rate", "ambiguous; use an id: k2 (rate), J1.kcat (rate)"),
         ("total:free enzym", "did you mean total:s1 (total:Free enzyme)"),
         ("s2", "did you mean total:s1"),
-        ("kcat", "did you mean J1.kcat"),
+        ("kcatt", "did you mean J1.kcat"),
         ("michaelis", "did you mean K1 (Michaelis constant)"),
         ("total:zzz", "choose from total:s1"),
         ("", "unknown input ''"),
@@ -74,3 +74,10 @@ def test_a_total_is_labelled_by_what_its_species_share(reactions, label, old):
     (item,) = sbmlsign.check(network, perturb=f"total:{old}").to_dict()["inputs"]
     assert (item["id"], item["name"]) == (f"total:{old}", label)
     assert sbmlsign.check(network, perturb=label or item["id"]).inputs == (item["id"],)
+
+
+def test_a_local_parameter_needs_its_reaction_only_if_there_are_several():
+    items = [Item(id_, "parameter") for id_ in ("J1.k", "J2.k", "J2.V")]
+    assert resolve("V", items, "input") == 2
+    with pytest.raises(UsageError, match="ambiguous; use an id: J1.k, J2.k"):
+        resolve("k", items, "input")

@@ -80,6 +80,7 @@ def test_the_jacobian_is_roadrunners_on_30_biomodels():
         if not model or len(model.species) > 20 or {f.code for f in result.findings} - plain:
             continue
         runner = roadrunner.RoadRunner(analysis.document.text())
+        runner.setDiffStepSize(1e-4)  # Its Jacobian is by finite differences, of 2 % by default.
         values = {n: float(x) for n, x in model.knowledge.values.items() if x is not None}
         values |= {n: max(values[f"init:{n}"], 0.1) * random.uniform(0.5, 1) for n in model.species}
         sizes = np.array([float(model.sizes[name].value) for name in model.species])

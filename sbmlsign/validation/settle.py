@@ -135,6 +135,9 @@ class _Approach:
         growing = (sizes[1:] >= 1.02 * sizes[:-1]).all(axis=0)
         growing &= sizes[-1] >= speed * sizes[-2]
         growing &= sizes[-1] > factor * (np.abs(self.start).max() or 1)
+        if self.tolerance != TOLERANCES[0]:  # At a switch, it can run on against the model's rates.
+            self.system.simulator.put(range(len(self.start)), self.ends[-1])
+            growing &= ~(self.system.simulator.rates() * self.ends[-1] < 0)[watched]
         if not growing.any():
             return None
         return Inconclusive(

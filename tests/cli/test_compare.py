@@ -36,7 +36,7 @@ def test_a_reader_gets_the_whole_case(run, seen, kinase, kind):
         "REFUTED, for changes of any size: 1 impossible, 2 conflict, 4 possible",
         "weakest verdict, by model",
         'Refuted by "pair", rows 3, 4',
-        "it cannot be that",
+        "it cannot be that Kinase-S1 complex rises and Phosphatase-S2 complex falls",
         "It needs the steady state to be stable",
         "sbmlsign explain MODEL total:E B",
         'In "both", these count as changed at once',

@@ -206,9 +206,9 @@ def test_a_plain_script_can_validate_and_never_loads_tellurium(tmp_path):
 
 
 @needs_tellurium
-@pytest.mark.parametrize("level", [1, 4e5])
-def test_a_solver_that_fails_on_a_switch_is_blamed_and_not_the_model(analyze, level):
-    model = f"-> P; piecewise({7 * level}, P < {level}, 0); P -> ; k*P; P = 0; k = 2"
+@pytest.mark.parametrize(("supply", "level"), [(30, 3), (2.8e6, 4e5)])
+def test_a_solver_that_fails_on_a_switch_is_blamed_and_not_the_model(analyze, supply, level):
+    model = f"-> P; piecewise({supply}, P < {level}, 0); P -> ; k*P; P = 0; k = 2"
     (run,) = analyze(model).validate().runs
     assert run["outcome"] == "solver-failure"
 
