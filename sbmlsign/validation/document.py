@@ -58,10 +58,9 @@ def rewrite(sbml: str) -> Rewritten:
     for parameter in model.iterfind("listOfParameters/parameter"):
         # Roadrunner refuses a parameter without a value, even one that nothing uses.
         parameter.attrib.setdefault("value", "NaN")
+    _widen_instants(model)
     armed = _disarm(model, prefix + "armed")
-    timed = armed is not None or any(
-        symbol.get("definitionURL", "").endswith("/time") for symbol in model.iter("csymbol")
-    )
+    timed = armed is not None or any(map(_is_time, model.iter("csymbol")))
     texts = tostring(root, encoding="unicode"), tostring(origin, encoding="unicode")
     return Rewritten(*texts, prefix, promoted, plain, derived, concentrations, armed, timed)
 
@@ -132,6 +131,20 @@ def _promote(model: Element, prefix: str) -> dict[str, str]:
             for symbol in law.iter("ci"):
                 symbol.text = names.get(symbol.text or "", symbol.text)
     return promoted
+
+
+def _is_time(node: Element) -> bool:
+    return node.get("definitionURL", "").endswith("/time")
+
+
+def _widen_instants(model: Element) -> None:
+    """Write the trigger ``time == T`` as ``time >= T >= 0``: roadrunner steps over the instant."""
+    for math in model.iterfind("listOfEvents/event/trigger/math"):
+        if [child.tag for child in math[0][:1]] == ["eq"] and len(math[0]) == 3:
+            moment, clock = sorted(math[0][1:], key=_is_time)
+            if _is_time(clock):
+                reached = _apply("geq", clock, moment), _apply("geq", deepcopy(moment), 0)
+                math[0] = _apply("and", *reached)
 
 
 def _disarm(model: Element, armed: str) -> str | None:

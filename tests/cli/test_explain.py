@@ -102,8 +102,9 @@ def test_the_examples_repeat_as_printed(run, model):
     text = run("explain", model("open"), *EXPLORE).out
     assert "no proof" in text and "60 settled" in text and "What to measure: " in text
     assert "has the sign of" in text
+    text = text.replace("\\\n", "")
     lines = [shlex.split(line) for line in text.splitlines() if line.startswith("  sbmlsign")]
-    replays = [run("explain", model("open"), *line[3:], "--format", "json").json for line in lines]
+    replays = [run(*line[1:], "--format", "json").json for line in lines]
     assert sorted(each["response"] > 0 for each in replays) == [False, True]
 
 

@@ -233,3 +233,12 @@ def test_set_values_and_held_time_are_what_is_simulated(analyze):
     model = "-> X; k*(2 + sin(time)); X -> ; d*X; X = 0; k = 2; d = 1"
     found = analyze(model, values={"d": 4}, at_time=1).validate().cells["k", "X"]
     assert found.sensitivity == pytest.approx((2 + math.sin(1)) / 4)
+
+
+@needs_tellurium
+@pytest.mark.parametrize("trigger", ["time == T", "T == time"])
+def test_an_event_at_an_instant_fires_in_the_simulation_too(analyze, trigger):
+    values = "X = 0; a = 1; b = 1; on = 1; T = 5.3"
+    result = analyze(f"-> X; b + a*on; X -> ; X; {values}; at ({trigger}): on = 0")
+    assert result.sign("a", "X") == "0"
+    assert result.validate().cells["a", "X"].verdict == "confirmed"
