@@ -1,12 +1,14 @@
 """Assumed directions beside the model's own steady state, which can also supply them."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 from sbmlsign.algebra.expr import Expr
+from sbmlsign.errors import NotApplicableError
 from sbmlsign.exploration.landscape import Landscape, Outcome
 from sbmlsign.findings import Finding, listing
-from sbmlsign.numerics.directions import clear_signs
+from sbmlsign.numerics.directions import AT_REST, clear_signs
 from sbmlsign.numerics.witness import Existence
 from sbmlsign.reduced import ReducedModel
 from sbmlsign.reduction.assuming import assuming, unmeetable
@@ -36,12 +38,8 @@ def held_against_own_state(study: Study, request: Request, deadline: float | Non
         return Directed(model)
     own = Landscape(study, (), (), deadline).own
     if own.outcomes[0] == Outcome.NONE_FOUND:
-        message = (
-            "no direction is assumed: the model's own values have no positive steady state to take "
-            "them from. Give other values with --set, or directions with --assume"
-        )
-        finding = Finding("no-directions", study.table.model, message, "warning")
-        return Directed(model, warnings=(finding,) * request.own_directions)
+        why = "the model's own values have no positive steady state to take them from"
+        return _undirected(study, why) if request.own_directions else Directed(model)
     state = own.states[0]
     if unmet := [t for t, sign in clear_signs(model, state, model.conditions).items() if sign <= 0]:
         message = (
@@ -51,19 +49,32 @@ def held_against_own_state(study: Study, request: Request, deadline: float | Non
         return Directed(
             model, warnings=(Finding("own-state", ", ".join(unmet), message, "warning"),)
         )
-    fluxes = _reversible(model) if request.own_directions else {}
-    conditions = {
-        f"{name} {'>' if sign > 0 else '<'} 0": fluxes[name] if sign > 0 else -fluxes[name]
-        for name, sign in clear_signs(model, state, fluxes).items()
-        if sign
-    }
-    if not conditions:
-        return Directed(model)
-    message = f"net fluxes run as at the model's own steady state: {listing(conditions, 12)}"
-    finding = Finding("own-directions", ", ".join(conditions), message, "assumption")
     stable = bool(own.outcomes[0] == Outcome.SETTLED) if model.run.ordinary else None
     witness = Witness(dict(zip(model.species, state.tolist(), strict=True)), {}, stable)
-    return Directed(assuming(model, conditions, finding, deadline), witness)
+    fluxes = _reversible(model) if request.own_directions else {}
+    # Directions that cannot balance are the rounding errors of fluxes at rest.
+    for least in (AT_REST, 1e-6, 1e-3):
+        conditions = {
+            f"{name} {'>' if sign > 0 else '<'} 0": fluxes[name] if sign > 0 else -fluxes[name]
+            for name, sign in clear_signs(model, state, fluxes, least).items()
+            if sign
+        }
+        if not conditions:
+            return Directed(model)
+        message = f"net fluxes run as at the model's own steady state: {listing(conditions, 12)}"
+        finding = Finding("own-directions", ", ".join(conditions), message, "assumption")
+        with suppress(NotApplicableError):
+            return Directed(assuming(model, conditions, finding, deadline), witness)
+    return _undirected(study, "the model's own steady state is not known well enough")
+
+
+def _undirected(study: Study, why: str) -> Directed:
+    assert study.model
+    message = (
+        f"no direction is assumed: {why}. Give other values with --set, or directions with --assume"
+    )
+    finding = Finding("no-directions", study.table.model, message, "warning")
+    return Directed(study.model, warnings=(finding,))
 
 
 def _reversible(model: ReducedModel) -> dict[str, Expr]:

@@ -67,7 +67,7 @@ class Landscape:
         # Runs stop at the model's own times of events and switches, so those stay as they are.
         held = study.held | (model.run.timing if self.transient else set())
         held |= model.constants.doses.keys() - self.values.definitions.keys()
-        self.free = self.values.free(held)
+        self.free = [name for name in self.values.free(held) if name in self.values.own]
         rows = len(self._balances.terms) + len(outputs)
         largest = max(rows * (len(model.species) + len(inputs)), 1)
         self.at_once = max(1, min(_MOST_AT_ONCE, _ARRAY // largest, _PROGRAM // self._runs.width))

@@ -10,14 +10,16 @@ from sbmlsign.numerics.values import Values
 from sbmlsign.reduced import ReducedModel
 
 #: A net flux this small beside its one-way parts counts as at equilibrium.
-_AT_REST = 1e-9
+AT_REST = 1e-9
 
 
-def clear_signs(model: ReducedModel, state: Floats, exprs: Mapping[str, Expr]) -> dict[str, int]:
+def clear_signs(
+    model: ReducedModel, state: Floats, exprs: Mapping[str, Expr], least: float = AT_REST
+) -> dict[str, int]:
     """For each expression 1 or -1, or 0 if it is too near zero to tell, at the model's values."""
     values = Values(model.network.constants)
     program = Program(list(exprs.values()), model.species, model.species, values.definitions)
     results, entries = map(np.array, program.bind(values.own).derivatives(state.tolist()))
     gross = np.bincount(program.rows, np.abs(entries * state[program.columns]), len(results))
-    signs = (results > _AT_REST * gross).astype(int) - (results < -_AT_REST * gross)
+    signs = (results > least * gross).astype(int) - (results < -least * gross)
     return dict(zip(exprs, signs.tolist(), strict=True))

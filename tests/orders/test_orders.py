@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from build import row, sbml, subjects
 from kinetic_models import Model
-from support import MODELS
+from support import MODELS, biomodel, needs_shared
 
-from sbmlsign import UsageError, analyze, network_from_reactions
+from sbmlsign import UsageError, analyze, check, network_from_reactions
 from sbmlsign.deciding import stages
 from sbmlsign.deciding.by_orders import by_orders
 from sbmlsign.table import Ground
@@ -126,6 +126,12 @@ def test_a_direction_against_the_own_values_turns_the_signs_and_warns():
     result = analyze(PATHWAY, assume="J2 < 0")
     assert row(result, "V1", "A B") == "- -"
     assert subjects(result, "own-state") == ["J2 < 0"]
+
+
+@needs_shared
+@pytest.mark.parametrize("entry", [34, 380, 498])
+def test_own_directions_survive_unused_constants_without_a_value_and_fluxes_at_rest(entry):
+    assert check(biomodel(entry), own_directions=True).status == "analysed"
 
 
 def test_opposed_reactions_have_a_net_direction():
