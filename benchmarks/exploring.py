@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -41,7 +42,7 @@ def peer_seconds(path: Path) -> float | None:
     runner, random, seconds = roadrunner.RoadRunner(promoted(path)), np.random.default_rng(0), []
     runner.conservedMoietyAnalysis = True
     ruled = {*runner.getAssignmentRuleIds(), *runner.getRateRuleIds()}
-    own = {name: runner[name] for name in runner.getGlobalParameterIds() if name not in ruled}
+    own = {n: runner[n] for n in runner.model.getGlobalParameterIds() if n not in ruled}
     for _ in range(PEER_SETS):
         start = time.perf_counter()
         with contextlib.suppress(RuntimeError):
@@ -59,8 +60,9 @@ def cost_of_a_set(shared: Path) -> None:
     roadrunner.Logger.disableLogging()
     ours, theirs = [], []
     for path, result in settling(shared, 3):
-        with contextlib.suppress(RuntimeError):
-            if peer := peer_seconds(path):
+        # roadrunner's steady-state solver can crash, which is a RuntimeError here.
+        with contextlib.suppress(RuntimeError), ProcessPoolExecutor(1) as pool:
+            if peer := pool.submit(peer_seconds, path).result():
                 start = time.perf_counter()
                 found = result.explore(samples=SETS, time_limit=10)
                 ours.append((time.perf_counter() - start) / max(found.samples, 1))
