@@ -1,6 +1,9 @@
 """No table about a steady state that does not exist, or that the model never reaches."""
 
+import json
 import re
+import subprocess
+import sys
 
 import pytest
 from build import row, sbml, subjects
@@ -202,3 +205,10 @@ def test_a_hidden_conservation_law_never_gets_a_table(seed):
 def test_most_models_are_not_integrated(monkeypatch):
     monkeypatch.setattr(witness, "Dynamics", None)
     assert analyze(MODELS / "cascade.xml").witness
+
+
+def test_a_run_that_explodes_prints_nothing_but_the_result(tmp_path):
+    (path := tmp_path / "model.xml").write_text(sbml(["X -> 2 X; a*X^2", "X -> ; X"], {"X": 5}))
+    command = [sys.executable, "-m", "sbmlsign", "explore", path, "--samples=0", "--format=json"]
+    found = json.loads(subprocess.run(command, capture_output=True).stdout)
+    assert "X piles up" in found["exploration"]["message"]

@@ -21,7 +21,7 @@ from sbmlsign.table import Ground
 
 def with_second_reading(study: Study, deadline: float | None = None) -> Study:
     """The study with its second reading at hand, if it has one. Nothing is assumed yet."""
-    if not study.model or len(study.readings) > 1:
+    if not study.model or study.model.lawless or len(study.readings) > 1:
         return study
     try:
         if (model := restated(study.model, deadline)) is None:

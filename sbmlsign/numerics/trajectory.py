@@ -196,7 +196,7 @@ class _Trajectory:
 
     def _decades(self, length: float) -> Iterator[Floats]:
         """Integrate for so long, and give each variable's highest size in each decade of time."""
-        solver = self._solver(0.0, length)
+        solver, base = self._solver(0.0, length), 0.0
         mark, path = 1e-2, [self._state]
         sunk = np.where(self._dynamics.positive, -_NOISE * self._absolute, -np.inf)
         while solver.status == "running" and self._steps > 0 and time.monotonic() < self._deadline:
@@ -206,37 +206,43 @@ class _Trajectory:
             if not abs(state).max(initial=0) < 1e100:
                 break
             path.append(state)
-            self._state, self._time = state, self._origin + solver.t
-            if solver.t >= mark or solver.status == "finished":
+            elapsed = base + solver.t
+            self._state, self._time = state, self._origin + elapsed
+            if elapsed >= mark or solver.status == "finished":
                 highest = np.abs(path).max(axis=0)
                 self._peak = np.maximum(self._peak, highest)
-                mark, path = 10 * solver.t, [state]
+                mark, path = 10 * elapsed, [state]
                 yield highest
-                if solver.t > 100 * _EARLIEST:  # So late, it is rounding that keeps steps short.
+                if elapsed > 100 * _EARLIEST:  # So late, it is rounding that keeps steps short.
                     self._steps = min(self._steps, _LATE_STEPS)
             if (below := state < sunk).any() and solver.status == "running":
                 # A negative trace of a species that breeds would grow, as a positive one does.
                 drained = below & (
-                    self._rates(solver.t, np.where((state < 0) & self._dynamics.positive, 0, state))
+                    self._rates(elapsed, np.where((state < 0) & self._dynamics.positive, 0, state))
                     < 0
                 )
                 sunk[drained] = -np.inf
                 if (below := below & ~drained).any():
                     self._state = np.where(below, self._absolute, state)
-                    solver = self._solver(solver.t, length)
+                    solver, base = self._solver(elapsed, length), elapsed
+            # Steps that vanish beside the time make older LSODA print to standard output.
+            if solver.status == "running" and (solver.step_size or math.inf) < 1e-11 * solver.t:
+                solver, base = self._solver(elapsed, length, solver.step_size), elapsed
 
-    def _solver(self, elapsed: float, length: float) -> Any:
+    def _solver(self, elapsed: float, length: float, step: float = math.inf) -> Any:
+        """A solver whose own clock starts at zero, when so much time has elapsed."""
         from scipy.integrate import LSODA  # slow to import, and most models never need it
 
+        left = max(length - elapsed, 1e-15 * length)
         return LSODA(
-            self._rates,
-            elapsed,
+            lambda t, state: self._rates(elapsed + t, state),
+            0.0,
             self._state,
-            length,
-            first_step=min(1e-8 + 1e-10 * elapsed, (length - elapsed) / 2),
+            left,
+            first_step=min(step, 1e-8 + 1e-10 * elapsed, left / 2),
             rtol=self._relative,
             atol=self._absolute,
-            jac=self._jacobian,
+            jac=lambda t, state: self._jacobian(elapsed + t, state),
         )
 
     def _point(self, elapsed: float, state: Floats, moment: float | None = None) -> list[float]:

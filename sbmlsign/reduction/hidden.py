@@ -24,6 +24,8 @@ def stoichiometric_constants(reduced: ReducedNetwork, known: int) -> tuple[set[s
     First come those of the laws that hold for all values, then those for the model's values.
     ``known`` is the number of conservation laws that the terms do show.
     """
+    if all(term.law.op == "increasing" for term in reduced.terms):  # Such laws share no factor.
+        return set(), set()
     signer = reduced.course.signer
     constants = signer.knowledge.values.keys()
     place = {name: i for i, name in enumerate(reduced.kept)}
