@@ -176,7 +176,7 @@ class ReducedModel:
     @property
     def lawless(self) -> bool:
         """Whether all that is known of every rate is that it rises with its reactants."""
-        return all(term.law.op == "increasing" for term in self.terms)
+        return {term.law.op for term in self.run.terms} == {"increasing"}
 
     @property
     def absent(self) -> tuple[str, ...]:

@@ -212,3 +212,9 @@ def test_a_run_that_explodes_prints_nothing_but_the_result(tmp_path):
     command = [sys.executable, "-m", "sbmlsign", "explore", path, "--samples=0", "--format=json"]
     found = json.loads(subprocess.run(command, capture_output=True).stdout)
     assert "X piles up" in found["exploration"]["message"]
+
+
+def test_a_model_in_which_every_reaction_stops_is_still_followed():
+    # The enzyme E decays, but so slowly that it uses up F first.
+    result = analyze(sbml(["E -> ; d*E", "F -> G; k*F*E"], {"d": 1e-3}))
+    assert not result._analysis.study.model.terms and subjects(result, "own-state") == ["F"]

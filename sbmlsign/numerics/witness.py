@@ -26,7 +26,7 @@ from sbmlsign.table import Witness
 _STARTS, _STARTS_FOR_STABLE = 12, 40
 #: So many singular points are checked in high precision, in a model of at most so many species.
 _CHECKED, _MOST_PRECISE = 3, 300
-_FEW = 30
+_FEW, _SECOND_LOOK = 30, 5
 #: A singular point so far from its start, in natural logarithms, is at the boundary.
 _ASTRAY = 40
 
@@ -82,7 +82,11 @@ class Existence:
         """The species analysed that the model's own values take to zero."""
         if not may_have_critical_siphon(self._model, self._parts):
             return ()
-        return tuple(name for name in self.fate(GLANCE).zero if name in self._model.species)
+        species, glance = self._model.species, self.fate(GLANCE)
+        gone = set(glance.zero if glance.settled else glance.dwindling).intersection(species)
+        if gone and not glance.settled:  # It may be the trough of a slow oscillation.
+            gone.intersection_update(self.fate(_SECOND_LOOK * GLANCE).zero)
+        return tuple(name for name in species if name in gone)
 
     @cached_property
     def _dynamics(self) -> Dynamics:
