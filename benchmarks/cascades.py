@@ -50,8 +50,9 @@ def sbml(cycles: int) -> str:
 
 
 def best_time(work: Callable[[], object], repeats: int) -> float:
-    times = []
-    for _ in range(repeats):
+    """The best of so many runs, or of as many as fill a second: a short job is easily disturbed."""
+    times: list[float] = []
+    while len(times) < repeats or sum(times) < 1:
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)

@@ -47,8 +47,10 @@ def _both_sides(reaction: Reaction, states: set[str]) -> Iterator[Finding]:
 def _axioms(reaction: Reaction, states: set[str], course: Course) -> Iterator[Finding]:
     """A rate rises with its reactants and depends on nothing else; a net rate is two such."""
     law = course.folded[reaction.id]
-    partials = course.signer.partial_signs(law, states)
     expected = {name: Sign.UP for name in reaction.reactants if name in states}
+    if law.op == "increasing" and law.symbols & states == expected.keys():
+        return
+    partials = course.signer.partial_signs(law, states)
     products = [name for name in reaction.products if name in states and name not in expected]
     if all(partials.get(name) is Sign.DOWN for name in products) and products:
         two_way = course.signer.prover.sign(law) is Sign.AMBIGUOUS
