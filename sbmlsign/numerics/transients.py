@@ -97,9 +97,13 @@ class Runs:
         return Ends(last, Sets(sets.values, totals[:, :, 0]), there, Drift(changes, errors))
 
     def _through_owner(self, total: Any) -> tuple[str, float] | None:
-        """A total is raised by the initial amount of the fullest species that is in no other."""
+        """A total is raised by the initial amount of the fullest species that is in no other.
+
+        No initial assignment may use that amount, or it would raise other things too.
+        """
         actual, sizes = self._balances.values.actual, self._balances.model.sizes
-        owners = [name for name in total.owners if sizes[name].op == "num"]
+        used = set().union(*[e.symbols for e in self._balances.values.definitions.values()])
+        owners = [n for n in total.owners if sizes[n].op == "num" and initial_id(n) not in used]
         if not owners:
             return None
         owner = max(owners, key=lambda name: actual.get(initial_id(name), 0))

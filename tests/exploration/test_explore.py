@@ -213,3 +213,10 @@ def test_the_condition_has_the_sign_of_the_exact_response(seed):
             if stable:
                 value = formula.subs({s: values[s.name] for s in formula.free_symbols})
                 assert sympy.sign(value) == sympy.sign(responses[cell]), cell
+
+
+def test_a_total_is_raised_without_the_initial_assignments_that_use_it():
+    laws = ["A -> B; a*A*N", "A -> C; c*A"]
+    model = sbml(laws, {"N": 3, "B": 0, "C": 0}, initial={"A": "N^2"}, homes={"N": "cell"})
+    response = explored(model, 0)[1]["total:N", "B"]["response"]
+    assert response is None or response == pytest.approx(1 / 4, rel=1e-3)  # B = A N / (N + 1)
