@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -108,8 +107,8 @@ class LogProver:
         assert system.column is not None
         between = system.inside & system.graph.downstream(0)
         part, point = list(members(between)), self._point()
-        linear = points.linearised(problem, point, Fraction)
-        value = points.numerator(linear, part, len(problem.species), system.column)
+        linear = points.in_rationals(problem, point)
+        value = points.numerator_sign(linear, part, len(problem.species), system.column)
         if value * LEANING.get(sign, 0) <= 0:
             return None
         fluxes = {problem.fluxes[k].id: exact(point.fluxes[k]) for k in system.relations.fluxes}

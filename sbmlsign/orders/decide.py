@@ -1,8 +1,7 @@
 """Decide open cells by their kinetic orders: zeros, signs at all steady states, then at stable."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
-from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
@@ -18,7 +17,7 @@ from sbmlsign.signs import Sign, covering
 from sbmlsign.table import Cell
 
 #: Z3's steps for one model, and for one question.
-WORK, WORK_PER_QUESTION = 1_500_000, 150_000
+WORK, WORK_PER_QUESTION = 3_000_000, 400_000
 #: A cell: the position of its input in the problem, and its column.
 Place = tuple[int, int]
 
@@ -40,31 +39,27 @@ def decide(
     deadline: float | None = None,
 ) -> Decided:
     """What the orders prove of the ``wanted`` cells. Whatever runs out of work stays open."""
-    decision = _Decision(problem, Work(WORK, WORK_PER_QUESTION, deadline))
+    decision = _Decision(problem, stability, Work(WORK, WORK_PER_QUESTION, deadline))
     if decision.zeros is None or decision.samples.fluxes is None:
         return Decided({}, set(), False)
-    groups: dict[int, dict[int, list[int]]] = {}
-    for i, o in sorted(wanted):
-        if o in decision.zeros.outputs[i]:
-            decision.cells[i, o] = Cell(Sign.ZERO, "always")
-        if decision.hopeful(i, o, stability):
-            groups.setdefault(decision.upstream[o], {}).setdefault(i, []).append(o)
-    # Small parts first: they are cheap, and so get their answers whatever the large ones cost.
-    for inside in sorted(groups, key=lambda mask: (mask.bit_count(), mask)):
-        if not decision.work.spent():
-            decision.within(inside, groups[inside], stability)
+    decision.fill(wanted)
     everything = (1 << len(problem.species)) - 1
     return Decided(decision.cells, decision.any_size, ask_unique and decision.injective(everything))
 
 
 class _Decision:
-    def __init__(self, problem: LogProblem, work: Work) -> None:
-        self._problem, self.work, self._graph = problem, work, Graph(problem)
-        self._basis = points.kernel(problem)
+    def __init__(self, problem: LogProblem, stability: bool, work: Work) -> None:
+        self._problem, self._stability, self._work = problem, stability, work
+        self._graph, self._basis = Graph(problem), points.kernel(problem)
         self.zeros = points.find_zeros(problem, self._basis)
-        self.upstream = {o: self._graph.upstream(form) for o, form in problem.outputs.items()}
+        self._upstream = {o: self._graph.upstream(form) for o, form in problem.outputs.items()}
         self._place = {o: n for n, o in enumerate(problem.outputs)}
         self._injective: dict[int, bool] = {}
+        #: By the species that an input reaches, and column: whether they cannot move without it.
+        self._pinned: dict[tuple[int, int], bool] = {}
+        #: The cells that the samples have left so far, and whether the last round took any.
+        self._open: set[Place] = set()
+        self._sampling = True
         self.cells: dict[Place, Cell] = {}
         self.any_size: set[Place] = set()
 
@@ -72,41 +67,67 @@ class _Decision:
     def samples(self) -> Samples:
         return Samples(self._problem, self._graph)
 
-    def hopeful(self, i: int, o: int, stability: bool) -> bool:
-        """Whether the samples leave anything to ask about a cell."""
-        if (i, o) in self.cells:
-            return not self.upstream[o] & self.samples.singular
-        samples, n = self.samples, self._place[o]
-        one_numerator = stability and not (samples.plus[i, n] and samples.minus[i, n])
-        return one_numerator or not (samples.up[i, n] and samples.down[i, n])
+    def fill(self, wanted: Collection[Place]) -> None:
+        """Put what can be proved of these into ``cells``."""
+        assert self.zeros
+        zero = Cell(Sign.ZERO, "always")
+        self.cells = {(i, o): zero for i, o in sorted(wanted) if o in self.zeros.outputs[i]}
+        self._open = set(filter(self._hopeful, wanted))
+        # Small parts first: they are cheap, and so get their answers whatever the large ones cost.
+        parts = {self._upstream[o] for _, o in self._open}
+        for inside in sorted(parts, key=lambda mask: (mask.bit_count(), mask)):
+            cells: dict[int, list[int]] = {}
+            for i, o in sorted(place for place in self._open if self._upstream[place[1]] == inside):
+                cells.setdefault(i, []).append(o)
+            if cells and not self._work.spent():
+                self._within(inside, cells)
 
     def injective(self, inside: int, questions: Questions | None = None) -> bool:
         """Whether these species have one steady state at most, for changes of any size."""
         if inside not in self._injective:
             self._injective[inside] = False
-            if not inside & self.samples.singular and not self.work.spent():
-                questions = questions or Questions(self._problem, inside, (), (), self.work)
+            if not inside & self.samples.singular and not self._work.spent():
+                questions = questions or Questions(self._problem, inside, (), (), self._work)
                 with suppress(UnsettledError):
                     self._injective[inside] = questions.finite and questions.injective()
         return self._injective[inside]
 
-    def within(self, inside: int, cells: Mapping[int, list[int]], stability: bool) -> None:
+    def _hopeful(self, place: Place) -> bool:
+        """Whether the samples leave anything to ask about a cell."""
+        (i, o), samples = place, self.samples
+        if place in self.cells:
+            return not self._upstream[o] & samples.singular
+        both = samples.up[i, self._place[o]] and samples.down[i, self._place[o]]
+        return not both or (self._stability and self._one_numerator(i, o))
+
+    def _within(self, inside: int, cells: Mapping[int, list[int]]) -> None:
         """Decide some columns of each input, all of which have the species ``inside`` upstream."""
         columns = sorted({o for each in cells.values() for o in each})
-        questions = Questions(self._problem, inside, cells, columns, self.work)
+        questions = Questions(self._problem, inside, cells, columns, self._work)
         injective = self.injective(inside, questions) and questions.finite
-        for i, wanted in cells.items():
+        for i, asked in cells.items():
+            guesses = dict(self._guesses(i, [o for o in asked if (i, o) in self._open]))
             with suppress(UnsettledError):
-                self._always(questions, i, wanted, injective)
-            left = [o for o in wanted if (i, o) not in self.cells and self._one_numerator(i, o)]
+                self._always(questions, i, dict(guesses), injective)
+            self._sample_unless_proved(i, guesses)
             # Where the determinant has one sign, so has a response whose numerator has.
-            if stability and left and not injective:
+            if self._stability and not injective:
+                left = [o for o in asked if (i, o) not in self.cells and self._one_numerator(i, o)]
                 with suppress(UnsettledError):
                     self._stable(questions, inside, i, left)
+                self._sample_unless_proved(i, left)
 
-    def _always(self, questions: Questions, i: int, wanted: list[int], injective: bool) -> None:
+    def _sample_unless_proved(self, i: int, asked: Iterable[int]) -> None:
+        """After a question asked in vain: more samples, for as long as they spare questions."""
+        if self._sampling and any((i, o) not in self.cells for o in asked):
+            self.samples.add_round()
+            before, self._open = self._open, set(filter(self._hopeful, self._open))
+            self._sampling = self._open != before and not self._work.spent()
+
+    def _always(
+        self, questions: Questions, i: int, guesses: dict[int, int], injective: bool
+    ) -> None:
         assert self.zeros
-        guesses = dict(self._guesses(i, wanted))
         conditions = questions.raised(i)
         # Without the zeros that the prime field found, a proof holds for changes of any size.
         for o in questions.signed(conditions, guesses) if injective else ():
@@ -135,17 +156,20 @@ class _Decision:
         between = inside & self._graph.downstream(i)
         still = questions.still(members(inside & ~between))
         left = questions.nonzero(questions.raised(i) + still, wanted)
-        left = questions.nonzero(
-            [*questions.raised(None), *still, questions.stirred(between)], left
-        )
-        for o in left if self._exact else ():
+        # With no input raised the question is the same for all that reach these species.
+        if fresh := [o for o in left if (between, o) not in self._pinned]:
+            held = [*questions.raised(None), *still, questions.stirred(between)]
+            pinned = questions.nonzero(held, fresh)
+            self._pinned |= {(between, o): o in pinned for o in fresh}
+        left = [o for o in left if self._pinned[between, o]]
+        for o in left if left and self._exact else ():
             source = len(self._problem.species) + i
             assert self._exact
-            if value := points.numerator(self._exact, list(members(between)), source, o):
+            if value := points.numerator_sign(self._exact, list(members(between)), source, o):
                 self.cells[i, o] = Cell(covering(value), "stable")
 
     @cached_property
     def _exact(self) -> points.Linearised | None:
         assert self.samples.fluxes is not None
         point = points.rational_point(self._problem, self._basis, self.samples.fluxes)
-        return point and points.linearised(self._problem, point, Fraction)
+        return point and points.in_rationals(self._problem, point)

@@ -150,14 +150,21 @@ def rational_point(
     return None
 
 
-def numerator(system: Linearised, part: Sequence[int], source: int, output: int) -> Fraction:
-    """Cramer's numerator on the species ``part``, for the input with the variable ``source``."""
+def in_rationals(problem: LogProblem, point: Point) -> Linearised:
+    """The equations at a point in fractions, in FLINT's faster rationals."""
+
+    def exact(x: Number) -> fmpq:
+        return fmpq(x.numerator, x.denominator)
+
+    weights = {variable: list(map(exact, each)) for variable, each in point.weights.items()}
+    return linearised(problem, Point([*map(exact, point.fluxes)], weights, point.amounts), exact)
+
+
+def numerator_sign(system: Linearised, part: Sequence[int], source: int, output: int) -> int:
+    """That of Cramer's numerator on the species ``part``, for the input's variable ``source``."""
     rows = [*(system.equations[j] for j in part), system.outputs[output]]
-    entries = [Fraction(row.get(variable, 0)) for row in rows for variable in (*part, source)]
-    value = fmpq_mat(
-        len(rows), len(rows), [fmpq(x.numerator, x.denominator) for x in entries]
-    ).det()
-    return Fraction(int(value.p), int(value.q))
+    value = fmpq_mat([[row.get(variable, 0) for variable in (*part, source)] for row in rows]).det()
+    return int(value > 0) - int(value < 0)
 
 
 def _matrices(rows: Sequence[Row], size: int, roots: int, zeros: Callable[..., Any]) -> Any:

@@ -32,6 +32,7 @@ class Questions:
         outputs = [problem.outputs[o] for o in columns]
         self.relations = Relations(problem, inside, self._sources.values(), outputs)
         self.solver = Solver(self.relations, work, switched)
+        self._held = {i: self.solver.compare({v: 1}, "=") for i, v in self._sources.items()}
         #: Whether the relations hold for changes of any size.
         self.finite = all(
             problem.nodes[v].finite for v in self.relations.variables if v in problem.nodes
@@ -39,8 +40,10 @@ class Questions:
 
     def raised(self, source: int | None) -> list[str]:
         """This input rises, or none does, and the others are held."""
-        compare = self.solver.compare
-        return [compare({v: 1}, "=", int(i == source)) for i, v in self._sources.items()]
+        held = [condition for i, condition in self._held.items() if i != source]
+        if source is None:
+            return held
+        return [self.solver.compare({self._sources[source]: 1}, "=", 1), *held]
 
     def still(self, species: Iterable[int]) -> list[str]:
         """These species do not move."""

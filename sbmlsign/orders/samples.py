@@ -17,7 +17,10 @@ from sbmlsign.orders.problem import LogProblem
 from sbmlsign.signs import LEANING, Sign
 
 Floats = NDArray[np.float64]
-_COUNT, _WIDEST = 96, 5.0
+#: The flux vectors of a round, and how many of them are mild.
+_COUNT, _MILD = 48, 3
+#: The least and the most by which the samples of a round spread, in natural logarithms.
+_SPREADS = (4.0, 9.0)
 #: The relative error of a term, with a wide margin.
 _ROUNDING = 1e-10
 
@@ -25,7 +28,6 @@ _ROUNDING = 1e-10
 class Samples:
     """By input and column: the signs seen of the response, and of Cramer's numerator.
 
-    ``singular`` has the species of the blocks whose determinant was seen with both signs.
     ``fluxes`` is one positive steady flux vector, or None if none was found.
     """
 
@@ -33,20 +35,38 @@ class Samples:
         self._problem, self._graph = problem, graph
         self._random = np.random.default_rng(SEED)
         size = len(problem.species)
-        count = int(np.clip(400_000 // (size * (size + len(problem.inputs)) + 1), 12, _COUNT))
-        self._spreads = np.linspace(0.2, _WIDEST, count)
+        self._count = min(max(200_000 // (size * problem.roots + 1), 2 * _MILD), _COUNT)
         shape = len(problem.inputs), len(problem.outputs)
         self.up, self.down, self.plus, self.minus = np.zeros((4, *shape), bool)
-        self.singular = 0
-        with np.errstate(all="ignore"):
-            fluxes, steady = self._fluxes()
-            self.fluxes = fluxes[steady][0].tolist() if steady.any() else None
-            self._spreads = self._spreads[steady]
-            if steady.any():
-                self._survey(fluxes[steady])
+        self._positive = self._negative = 0
+        self.fluxes: list[float] | None = None
+        self.add_round()
+
+    @property
+    def singular(self) -> int:
+        """The species of the blocks whose determinant was seen with both signs."""
+        return self._positive & self._negative
+
+    @np.errstate(all="ignore")
+    def add_round(self) -> None:
+        """Draw further points. A few are mild, since rounding may spoil all the wide ones."""
+        self._spreads = np.linspace(*_SPREADS, self._count)
+        self._spreads[:_MILD] = np.linspace(0.2, _SPREADS[0], _MILD)
+        fluxes, steady = self._fluxes()
+        if steady.any():
+            self.fluxes = self.fluxes or fluxes[steady][0].tolist()
+            # Fluxes are the dear part of a point, so each serves two.
+            self._spreads = self._spreads[steady].repeat(2)
+            self._survey(fluxes[steady].repeat(2, axis=0))
+
+    def _magnitudes(self, *shape: int) -> Floats:
+        """Mostly near the ends of each sample's range: a rare sign is found in a corner."""
+        return np.exp(
+            np.cbrt(self._random.uniform(-1, 1, (*shape, len(self._spreads)))) * self._spreads
+        )
 
     def _draw(self, sign: Sign = Sign.UP) -> Floats:
-        sizes = np.exp(self._random.uniform(-1, 1, len(self._spreads)) * self._spreads)
+        sizes = self._magnitudes()
         return sizes * (LEANING.get(sign) or self._random.choice((-1, 1), len(sizes)))
 
     def _fluxes(self) -> tuple[Floats, NDArray[np.bool_]]:
@@ -56,8 +76,7 @@ class Samples:
         for k, flux in enumerate(problem.fluxes):
             gamma[list(flux.stoichiometry), k] = list(flux.stoichiometry.values())
         gamma = np.delete(gamma, list(problem.conserved), axis=0)
-        shape = len(self._spreads), gamma.shape[1]
-        fluxes = np.exp(self._random.uniform(-1, 1, shape) * self._spreads[:, None])
+        fluxes = self._magnitudes(gamma.shape[1]).T.copy()
         steady = np.zeros(len(fluxes), bool)
         for _ in range(25):
             net = fluxes @ gamma.T
@@ -77,7 +96,7 @@ class Samples:
 
     def _survey(self, fluxes: Floats) -> None:
         problem, size = self._problem, len(self._problem.species)
-        amounts = [self._draw() for _ in range(size)]
+        amounts = self._magnitudes(size)
         point = Point(fluxes.T.copy(), node_weights(problem, self._draw), amounts)  # type: ignore[arg-type]
         system = linearised(problem, point, float)
         equations, outputs = (
@@ -103,9 +122,11 @@ class Samples:
         # A determinant's sign is clear only if the matrix is far from singular.
         usable = (np.abs(inverse) @ gross[:, :, :size]).sum(axis=2).max(axis=1) < 0.01 / _ROUNDING
         signs = ((values > bounds).astype(np.int8) - (values < -bounds))[usable].swapaxes(1, 2)
-        self.up, self.down = (signs > 0).any(axis=0), (signs < 0).any(axis=0)
+        self.up |= (signs > 0).any(axis=0)
+        self.down |= (signs < 0).any(axis=0)
         signs = signs * self._orientation(matrices[usable])
-        self.plus, self.minus = (signs > 0).any(axis=0), (signs < 0).any(axis=0)
+        self.plus |= (signs > 0).any(axis=0)
+        self.minus |= (signs < 0).any(axis=0)
 
     def _dense(self, rows: Sequence[Row]) -> Floats:
         matrices = np.zeros((len(rows), self._problem.roots, len(self._spreads)))
@@ -121,8 +142,9 @@ class Samples:
         for block in graph.blocks:
             inside = list(members(block))
             negative = np.linalg.slogdet(matrices[:, inside][:, :, inside])[0] < 0
+            self._positive |= 0 if negative.all() else block
             if negative.any():
-                self.singular |= 0 if negative.all() else block
+                self._negative |= block
                 after = [bool(graph.downstream(i) & block) for i in range(len(problem.inputs))]
                 before = [bool(graph.upstream(form) & block) for form in problem.outputs.values()]
                 turns = turns * (1 - 2 * (negative[:, None, None] & np.outer(after, before)))

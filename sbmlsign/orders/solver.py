@@ -3,11 +3,12 @@
 Z3 works in exact rationals, and its budget counts its own steps, so two runs give one answer.
 """
 
+import re
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from sbmlsign.algebra.expr import Number
@@ -19,6 +20,8 @@ from sbmlsign.signs import LEANING, STRICT
 #: The work of one question to Z3 beside its steps, and of one linear program, in those steps.
 _QUESTION, _PROGRAM = 500, 1_000
 _MOST_ROUNDS = 30
+#: On these small systems Z3's plain simplex, trying false first, is twice as fast as its default.
+_OPTIONS = {"ctrl_c": False, "relevancy": 0, "arith.solver": 2, "phase_selection": 0}
 
 
 @dataclass
@@ -28,17 +31,30 @@ class Work:
     left: int
     at_most: int
     deadline: float | None = None
+    #: Z3's count of its steps in this context, as last read.
+    counted: int = 0
 
     @cached_property
     def context(self) -> Any:
         """Z3's state. A fresh one keeps the answers free of what was asked of other models."""
         import z3  # slow to import, and a model with no open cell never needs it
 
+        _keep_heap()
         return z3.Context()
 
     def spent(self) -> bool:
         """Whether no further question may be asked."""
         return self.left <= 0 or (self.deadline is not None and time.monotonic() > self.deadline)
+
+
+@cache
+def _keep_heap() -> None:
+    """Free one large block, never touched. glibc then keeps that much memory for reuse.
+
+    Otherwise the 16 MB of each context go back to the system, and fetching them again, page by
+    page, takes longer than most models' questions.
+    """
+    bytes(24 << 20)
 
 
 class Solver:
@@ -53,19 +69,18 @@ class Solver:
         self._z3, self._relations, self._work, self._switched = z3, relations, work, switched
         self._context = work.context.ref()
         self._solver = z3.SimpleSolver(ctx=work.context)
-        self._solver.set(rlimit=work.at_most, ctrl_c=False, relevancy=0)
+        self._solver.set(rlimit=work.at_most, **_OPTIONS)
         self._real, self._bool = z3.RealSort(work.context), z3.BoolSort(work.context)
         self._script = [f"(declare-const v{v} Real)" for v in relations.variables]
         self._literals: dict[str, Any] = {}
         self._variables: dict[int, Any] = {}
-        self._steps = self._count()
         #: The relations so far, by the condition that switches each on.
         self.known: dict[str, Relation] = {}
         self._add(relations.first())
 
     def compare(self, form: Form, how: str, value: int = 0) -> str:
         """The condition that a form is ``<``, ``<=``, ``=``, ``>`` or ``distinct`` to a value."""
-        return f"({how} {_linear(self._relations.form(form))} {_number(value)})"
+        return _compared(_linear(self._relations.form(form)), how, _number(value))
 
     def find(self, conditions: Sequence[str]) -> Mapping[int, Fraction] | None:
         """Values that meet the conditions and all relations, or None. Raises UnsettledError."""
@@ -93,8 +108,8 @@ class Solver:
         answer = z3.Z3_solver_check_assumptions(
             self._context, self._solver.solver, len(array), array
         )
-        steps, self._steps = self._steps, self._count()
-        self._work.left -= _QUESTION + self._steps - steps
+        steps, self._work.counted = self._work.counted, self._count()
+        self._work.left -= _QUESTION + self._work.counted - steps
         if answer == z3.Z3_L_UNDEF:
             raise UnsettledError
         return bool(answer == z3.Z3_L_TRUE)
@@ -105,30 +120,46 @@ class Solver:
         return {text for text, literal in self._literals.items() if literal.get_id() in found}
 
     def _count(self) -> int:
-        statistics = self._solver.statistics()
-        keys = statistics.keys()
-        return int(statistics.get_key_value("rlimit count")) if "rlimit count" in keys else 0
+        # The text is read in one call, where each key of the statistics would take two.
+        found = re.search(r":rlimit-count\s+(\d+)", repr(self._solver.statistics()))
+        return int(found[1]) if found else 0
 
     def _add(self, relations: Iterable[Relation]) -> None:
         for relation in relations:
             if relation.level is not None:
-                self._script.append(f"(declare-const v{relation.level} Real)")
+                self._script.append(self._level(relation))
             formula = f"(and {' '.join(map(_xnor, relation.sums))})"
             self.known[formula] = relation
             if not self._switched:
                 self._script.append(f"(assert {formula})")
 
+    def _level(self, balance: Relation) -> str:
+        """The mean of a single change is that change, and needs no variable of its own."""
+        name = f"v{balance.level}"
+        for terms in () if self._switched else balance.sums:
+            if len(terms) == 1:
+                change = {v: x for v, x in terms[0][0].items() if v != balance.level}
+                return f"(define-fun {name} () Real {_linear(change)})"
+        return f"(declare-const {name} Real)"
+
     def _literal(self, condition: str) -> Any:
         if condition not in self._literals:
             name = f"c{len(self._literals)}"
             self._script.append(f"(declare-const {name} Bool)(assert (=> {name} {condition}))")
-            self._literals[condition] = self._z3.Const(name, self._bool)
+            self._literals[condition] = self._constant(name, self._bool)
         return self._literals[condition]
+
+    def _constant(self, name: str, sort: Any) -> Any:
+        """The same as ``z3.Const``, without the checks that make that slow."""
+        symbol = self._z3.Z3_mk_string_symbol(self._context, name)
+        return self._z3.AstRef(self._z3.Z3_mk_const(self._context, symbol, sort.ast), sort.ctx)
 
     def _values(self) -> dict[int, Fraction]:
         z3, context, model = self._z3, self._context, self._solver.model()
         if not self._variables:
-            self._variables = {v: z3.Const(f"v{v}", self._real) for v in self._relations.variables}
+            self._variables = {
+                v: self._constant(f"v{v}", self._real) for v in self._relations.variables
+            }
         values, result = {}, (z3.Ast * 1)()
         for variable, constant in self._variables.items():
             z3.Z3_model_eval(context, model.model, constant.as_ast(), True, result)
@@ -153,11 +184,19 @@ def _linear(form: Form) -> str:
     return f"(+ {' '.join(terms)})" if len(terms) > 1 else terms[0] if terms else "0.0"
 
 
+def _compared(left: str, how: str, right: str) -> str:
+    """In inequalities alone, which spare Z3 its reasoning about equal terms."""
+    if how in ("=", "distinct"):
+        equal = f"(and (<= {left} {right}) (>= {left} {right}))"
+        return equal if how == "=" else f"(not {equal})"
+    return f"({how} {left} {right})"
+
+
 def _xnor(terms: Sum) -> str:
     """If a term is surely of one sign, another is of the other."""
     terms = [(form, sign) for form, sign in terms if form]
     if len(terms) == 1 and terms[0][1] in STRICT:
-        return f"(= {_linear(terms[0][0])} 0.0)"
+        return _compared(_linear(terms[0][0]), "=", "0.0")
     sure: tuple[list[str], list[str]] = ([], [])
     able: tuple[list[str], list[str]] = ([], [])
     for form, sign in terms:
