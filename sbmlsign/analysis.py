@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from sbmlsign.collector import collecting_rarely
 from sbmlsign.errors import NotApplicableError, UsageError
 from sbmlsign.evidence import Design, Reversal
 from sbmlsign.names import resolve
@@ -47,6 +48,7 @@ def examine(model: Any, request: Request, deadline: float | None = None) -> Anal
     return _shown(*_set_up(model, request, deadline), request)
 
 
+@collecting_rarely()
 def analyse(model: Any, request: Request, time_limit: float | None = None) -> Analysis:
     """Examine a model, and decide its cells."""
     from sbmlsign.deciding.stages import decided

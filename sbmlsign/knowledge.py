@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Container, Iterable, Mapping
-from copy import copy
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -87,17 +86,21 @@ class Knowledge:
         """This knowledge, with the signs of further symbols."""
         other = Knowledge({**self.signs, **signs}, self.values, self.order, self.facts)
         other._evaluated = self._evaluated
+        if self._valued.keys().isdisjoint(signs):
+            other.prover.inherit(self.prover, set(signs))
+            other._at_values.inherit(self._at_values, set(signs))
         return other
 
     def with_facts(self, facts: Mapping[Expr, Sign]) -> Knowledge:
         """This knowledge, with the signs that some expressions have at steady states."""
-        other = copy(self)
-        other.facts = dict(self.facts)
+        # It shares the provers, which ``copy`` would build anew, by way of ``__reduce__``.
+        other, known = object.__new__(Knowledge), dict(self.facts)
+        vars(other).update(vars(self), facts=known)
         for expr, sign in facts.items():
             for spelling in {expr, gathered(list(summands(expr)))}:
                 outer, core = self._core(spelling)
                 if core is not ONE:
-                    other.facts[core] = TIMES[outer, sign]
+                    known[core] = TIMES[outer, sign]
         return other
 
     def steady_sign(self, expr: Expr) -> Sign:

@@ -4,7 +4,6 @@ Where the structure leaves open which species die out, the model's own values de
 """
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 from sbmlsign import vetting
@@ -33,8 +32,8 @@ def prepare(network: Network, request: Request, deadline: float | None = None) -
     """The study of a network. A refusal is its status; only a bad request raises UsageError."""
     first = verdict = _verdict(network, request, Premises(), deadline)
     extinct: tuple[str, ...] = ()
-    while verdict.zero and not verdict.study.table.witness:
-        extinct += verdict.zero
+    while not verdict.study.table.witness and verdict.zero():
+        extinct += verdict.zero()
         verdict = _verdict(network, request, Premises(extinct=extinct), deadline)
     if not verdict.study.table.witness:
         verdict = first
@@ -46,11 +45,11 @@ def prepare(network: Network, request: Request, deadline: float | None = None) -
 
     if verdict.study.model and (request.own_directions or request.assume):
         verdict = verdict._replace(study=_directed(verdict.study, request, deadline))
-    if verdict.study.model and verdict.zero:
-        return vetting.warned_of_own_state(verdict, analysable(verdict.zero))
-    if verdict.loose and not verdict.study.model:
-        offer = next((name for name in verdict.loose[-_MOST_OFFERS:] if analysable([name])), None)
-        return vetting.advised(verdict, offer)
+    if not verdict.study.model:
+        options = verdict.options[-_MOST_OFFERS:]
+        return vetting.advised(verdict, next((n for n in options if analysable([n])), None))
+    if zero := verdict.zero():
+        return vetting.warned_of_own_state(verdict, analysable(zero))
     return verdict.study
 
 
@@ -59,6 +58,7 @@ def _verdict(
 ) -> Verdict:
     """Each round but the last adds a premise that the one before it was found to need."""
     options: Sequence[str] = ()
+    fate = None
     while True:
         findings: tuple[Finding, ...] = ()
         try:
@@ -73,20 +73,13 @@ def _verdict(
             options = choice.options[:_MOST_OFFERS]
             continue
         except NotApplicableError as refusal:
-            if other := next((n for n in options if _reducible(network, request, n)), None):
-                refusal.args = (f"{refusal}; or add --absent {other} for the state without it",)
-            return _refused(network, refusal, refusal.findings or findings)
+            return _refused(network, refusal, refusal.findings or findings)._replace(
+                options=options
+            )
         loose = tuple(study.table.species[j] for j in System(study.problems[0]).kernel())
         if loose or not reduction.coincidences:
-            return vetting.vet(study, loose, request.absent, deadline)
+            return vetting.vet(study, loose, request.absent, fate, deadline)
         premises = replace(premises, numeric=reduction.numeric | reduction.coincidences)
-
-
-def _reducible(network: Network, request: Request, absent: str) -> bool:
-    """Whether a steady state is left with one more species at zero."""
-    with suppress(NotApplicableError):
-        return bool(reduce_model(network, Request(absent=(*request.absent, absent)), Premises()))
-    return False
 
 
 def _directed(study: Study, request: Request, deadline: float | None) -> Study:

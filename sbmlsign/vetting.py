@@ -3,8 +3,9 @@
 The evidence is numerical. It can take a table away or add a warning, and never gives a sign.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 from sbmlsign.errors import NotApplicableError, no_steady_state
@@ -20,35 +21,44 @@ _OUTLET = "Add a reaction that removes it, or make it a boundary species"
 class Verdict(NamedTuple):
     """A ``study``, with its witness or its refusal.
 
-    ``zero`` are species of its table that the model's own values take to zero, and ``loose`` those
-    that can shift at its steady states.
+    ``zero`` gives the species of its table that the model's own values take to zero, which may take
+    a run to see. ``loose`` are those that can shift at its steady states. With one of the
+    ``options`` at zero, a model that is refused might not be.
     """
 
     study: Study
-    zero: tuple[str, ...] = ()
+    zero: Callable[[], tuple[str, ...]] = tuple
     loose: tuple[str, ...] = ()
+    options: Sequence[str] = ()
 
 
 def vet(
-    study: Study, loose: tuple[str, ...], absent: Sequence[str], deadline: float | None
+    study: Study,
+    loose: tuple[str, ...],
+    absent: Sequence[str],
+    seen: Fate | None,
+    deadline: float | None,
 ) -> Verdict:
-    """Look for a witness, unless some species are ``loose`` for all kinetics of these signs."""
+    """Look for a witness, unless some species are ``loose`` for all kinetics of these signs.
+
+    The run at the model's own values may have been ``seen`` already.
+    """
     assert study.model
     model, table = study.model, study.table
     if model.lawless and not (loose or model.conditions):
         # Steady fluxes exist, so every state is steady and regular for some rising laws.
         ones = Witness(dict.fromkeys(model.species, 1.0), {}, None)
-        return Verdict(replace(study, table=replace(table, witness=ones)))
+        return Verdict(study.with_table(witness=ones))
     existence = Existence(model, study.held, deadline)
     if witness := not loose and existence.witness():
-        return Verdict(replace(study, table=replace(table, witness=witness)), existence.own_zeros())
+        return Verdict(study.with_table(witness=witness), cache(lambda: existence.own_zeros(seen)))
     # The user's word on who dies out comes first, so the others compete without those.
     fate = existence.fate(without=model.dying if absent else ())
     # Variables of either sign that fade with the species are part of what dies out.
     faded = [name for name in fate.dwindling if name not in model.positive] * bool(fate.zero)
     zero = tuple(name for name in model.species if name in (*fate.zero, *faded))
     if not (loose := loose or existence.loose):
-        return Verdict(replace(study, table=table.warning(_no_witness(table, fate))), zero)
+        return Verdict(replace(study, table=table.warning(_no_witness(table, fate))), lambda: zero)
     status = "degenerate"
     reason = (
         f"the steady states are not isolated: {listing(loose)} can shift with no balance or total "
@@ -61,24 +71,25 @@ def vet(
             f"coincide; at the model's own values {fate.unbounded()}. {_OUTLET}"
         )
     refused = replace(table, status=status, reason=reason, inputs=(), outputs=())
-    return Verdict(Study(refused, study.network), zero, loose)
+    return Verdict(Study(refused, study.network), lambda: zero, loose, loose)
 
 
 def advised(verdict: Verdict, absent: str | None) -> Study:
-    """A degenerate study, with what to do. ``--absent`` is known to work for ``absent``."""
-    table = verdict.study.table
-    own = f"; at the model's own values {listing(verdict.zero)} dies out" * bool(verdict.zero)
-    offer = f", or add --absent {absent} for the state without it" * bool(absent)
-    reason = (
-        f"{table.reason}{own}. Give one of them a source and a loss of its own, or make it a "
-        f"boundary species{offer}"
-    )
-    return replace(verdict.study, table=replace(table, reason=reason))
+    """A refused study, with what to do. ``--absent`` is known to work for ``absent``."""
+    reason, zero = verdict.study.table.reason or "", verdict.zero()
+    if verdict.loose:
+        reason += f"; at the model's own values {listing(zero)} dies out" * bool(zero)
+        reason += ". Give one of them a source and a loss of its own, or make it a boundary species"
+    if absent:
+        reason += (
+            f"{',' if verdict.loose else ';'} or add --absent {absent} for the state without it"
+        )
+    return verdict.study.with_table(reason=reason)
 
 
 def warned_of_own_state(verdict: Verdict, analysable: bool) -> Study:
     """The study, with the warning that its own values end elsewhere."""
-    names = verdict.zero
+    names = verdict.zero()
     advice = (
         f"Add {' '.join(f'--absent {name}' for name in names)} to analyse that state"
         if analysable

@@ -9,7 +9,7 @@ from support import ROOT
 #: Each layer may import from earlier ones, and each part from itself.
 LAYERS = [
     "errors signs findings version checker",
-    "evidence files",
+    "collector evidence files",
     "algebra worker problem table request sheets",
     "network linear names observations comparison",
     "equations knowledge",

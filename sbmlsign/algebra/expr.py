@@ -15,10 +15,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache
 from operator import attrgetter
 from typing import Any
-from weakref import KeyedRef
+from weakref import ref
 from zlib import crc32
 
 from sbmlsign.errors import NotApplicableError
@@ -71,10 +71,17 @@ class Expr:
         return mul(self, power(other, MINUS_ONE))
 
 
-_NODES: dict[tuple[Any, ...], KeyedRef[Any, Expr]] = {}
+class _Entry(ref[Expr]):
+    """A weak reference to a node, with its place in the table of all nodes."""
+
+    __slots__ = ("key",)
+    key: tuple[Any, ...]
+
+
+_NODES: dict[tuple[Any, ...], _Entry] = {}
 _NO_SYMBOLS: frozenset[str] = frozenset()
 _OP_BITS: dict[str, int] = {}
-_by_order = attrgetter("order")
+_by_order, _symbols_of = attrgetter("order"), attrgetter("symbols")
 
 
 @cache
@@ -82,29 +89,37 @@ def _bits_of(ops: tuple[str, ...]) -> int:
     return sum(_OP_BITS.setdefault(op, 1 << len(_OP_BITS)) for op in ops)
 
 
+@cache
+def _marks(op: str) -> tuple[int, int]:
+    """An op's bit, and what it adds to a node's order."""
+    return _bits_of((op,)), crc32(op.encode())
+
+
 def _node(op: str, args: tuple[Expr, ...], value: Any = None) -> Expr:
-    key = (op, args, value)
-    known = _NODES.get(key)
-    node = known() if known else None
-    if node is None:
-        node = Expr()
-        node.op, node.args, node.value = key
-        ops = _bits_of((op,))
-        symbols, depth = frozenset((value,)) if op == "sym" else _NO_SYMBOLS, -1
-        orders = [crc32((value if op == "sym" else op).encode("utf-8", "replace"))]
-        if op == "num":
-            orders += abs(value.numerator), value.denominator, value.numerator < 0
-        for arg in args:
-            ops |= arg.ops
-            orders.append(arg.order)
-            if arg.depth > depth:
-                depth = arg.depth
-        if args:
-            symbols = symbols.union(*[arg.symbols for arg in args])
-            if depth >= MAX_DEPTH:
-                raise NotApplicableError(f"a formula is nested more than {MAX_DEPTH} levels deep")
-        node.ops, node.symbols, node.depth, node.order = ops, symbols, depth + 1, hash((*orders,))
-        _NODES[key] = KeyedRef(node, _forget, key)
+    # A fraction is slow to hash and to compare, and its two integers are not.
+    key: Any = value.as_integer_ratio() if op == "num" else (op, args, value)
+    if (entry := _NODES.get(key)) and (node := entry()):
+        return node
+    node = Expr()
+    node.op, node.args, node.value = op, args, value
+    (ops, mark), symbols, depth = _marks(op), _NO_SYMBOLS, -1
+    orders = [mark]
+    if op == "num":
+        orders += abs(key[0]), key[1], key[0] < 0
+    elif op == "sym":
+        symbols, orders = frozenset((value,)), [crc32(value.encode("utf-8", "replace"))]
+    for arg in args:
+        ops |= arg.ops
+        orders.append(arg.order)
+        if arg.depth > depth:
+            depth = arg.depth
+    if args:
+        symbols = symbols.union(*map(_symbols_of, args))
+        if depth >= MAX_DEPTH:
+            raise NotApplicableError(f"a formula is nested more than {MAX_DEPTH} levels deep")
+    node.ops, node.symbols, node.depth, node.order = ops, symbols, depth + 1, hash(tuple(orders))
+    entry = _NODES[key] = _Entry(node, _forget)
+    entry.key = key
     return node
 
 
@@ -114,11 +129,13 @@ def _forget(dead: Any, nodes: dict[Any, Any] = _NODES) -> None:
         del nodes[key]
 
 
-@lru_cache(maxsize=256)
 def number(value: Number) -> Expr:
+    above, below = value.as_integer_ratio()
+    if (entry := _NODES.get((above, below))) and (node := entry()):
+        return node
     if _bits(value) > MAX_BITS:
         raise NotApplicableError(f"a formula holds a number of more than {MAX_BITS} bits")
-    return _node("num", (), value.numerator if value.denominator == 1 else value)
+    return _node("num", (), above if below == 1 else value)
 
 
 def _bits(value: Number) -> int:
@@ -167,51 +184,67 @@ def scaled(factor: Number, expr: Expr) -> Expr:
 
 
 def add(*terms: Expr) -> Expr:
-    collected: dict[Expr, tuple[Number, Expr | None]] = {}
+    # Like terms have the same factors beside their number.
+    collected: dict[tuple[Expr, ...], list[Expr]] = {}
     for term in terms:
-        for part in summands(term):
-            weight, rest = coefficient(part)
-            earlier = collected.get(rest)
-            collected[rest] = (earlier[0] + weight, None) if earlier else (weight, part)
-    if NAN in collected:
+        for part in term.args if term.op == "+" else (term,):
+            key = part.args if part.op == "*" else (part,)
+            if key[0].op == "num":
+                key = key[1:]
+            if key in collected:
+                collected[key].append(part)
+            elif part is not ZERO:
+                collected[key] = [part]
+    if (NAN,) in collected:
         return NAN
-    parts = [part or scaled(weight, rest) for rest, (weight, part) in collected.items() if weight]
+    parts = []
+    for like in collected.values():
+        if len(like) == 1:
+            parts += like
+        elif weight := sum([_weight(part) for part in like]):
+            parts.append(scaled(weight, coefficient(like[0])[1]))
     if len(parts) < 2:
         return parts[0] if parts else ZERO
-    return _node("+", tuple(sorted(parts, key=_by_order)))
+    parts.sort(key=_by_order)
+    return _node("+", tuple(parts))
+
+
+def _weight(term: Expr) -> Number:
+    first = factors(term)[0]
+    return first.value if first.op == "num" else 1
 
 
 def mul(*terms: Expr) -> Expr:
-    weight: Number = 1
+    weight = ONE
     collected: dict[Expr, Expr] = {}
     for term in terms:
-        for part in factors(term):
+        for part in term.args if term.op == "*" else (term,):
             if part.op == "num":
-                weight = part.value if weight == 1 else weight * part.value
+                if part is not ONE:
+                    weight = part if weight is ONE else number(weight.value * part.value)
                 continue
             base = part.args[0] if part.op == "^" else part
-            earlier = collected.get(base)
-            if earlier is not None:
-                part = power(base, add(_exponent(earlier), _exponent(part)))
-                others = [p for b, p in collected.items() if b is not base]
+            if base in collected:
+                part = power(base, add(_exponent(collected[base]), _exponent(part)))
                 if (
                     part.op in ("num", "*")
                     or (part.args[0] if part.op == "^" else part) is not base
                 ):
-                    merged = mul(number(weight), part, *others)
-                    weight, rest = coefficient(merged)
-                    collected = {
-                        (p.args[0] if p.op == "^" else p): p for p in factors(rest) if p is not ONE
-                    }
+                    del collected[base]
+                    merged = list(factors(mul(weight, part, *collected.values())))
+                    weight = merged.pop(0) if merged[0].op == "num" else ONE
+                    collected = {(p.args[0] if p.op == "^" else p): p for p in merged}
                     continue
             collected[base] = part
-    if not weight or NAN in collected:
-        return NAN if weight else ZERO
+    if weight is ZERO or not collected:
+        return weight
+    if NAN in collected:
+        return NAN
     parts = sorted(collected.values(), key=_by_order)
-    if weight != 1 or not parts:
+    if weight is not ONE:
         if len(parts) == 1 and parts[0].op == "+":
-            return add(*[scaled(weight, part) for part in parts[0].args])
-        parts.insert(0, number(weight))
+            return add(*[mul(weight, part) for part in parts[0].args])
+        parts.insert(0, weight)
     return parts[0] if len(parts) == 1 else _node("*", tuple(parts))
 
 

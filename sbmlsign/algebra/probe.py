@@ -30,6 +30,7 @@ _RANDOM = np.random.default_rng(2014).uniform(-1, 1, 1 << 16)
 _SPREAD = np.geomspace(0.7, 16, _POINTS)
 _NOTHING = np.zeros(_POINTS)
 _UNDEFINED = _NOTHING + np.nan
+_FOLDS: dict[str, Callable[[Any, Any], Any]] = {"+": np.add, "*": np.multiply}
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     "+": lambda *x: reduce(np.add, x),
     "*": lambda *x: reduce(np.multiply, x),
@@ -180,24 +181,25 @@ class Probe:
     def _gross(self, expr: Expr) -> Floats:
         """The size that the value would have if no terms cancelled."""
         if expr not in self._sizes:
-            plain = expr.op not in ("+", "*")
-            parts = () if plain else map(self._gross, expr.args)
-            self._sizes[expr] = np.abs(self._at(expr)) if plain else FUNCTIONS[expr.op](*parts)
+            fold = _FOLDS.get(expr.op)
+            size = reduce(fold, map(self._gross, expr.args)) if fold else np.abs(self._at(expr))
+            self._sizes[expr] = size
         return self._sizes[expr]
 
     def _at(self, expr: Expr) -> Floats:
         value = self._memo.get(expr)
         if value is None:
+            op = expr.op
             if self._base and self._base[1] not in expr.symbols:
                 return self._base[0]._at(expr)
-            if expr.op == "num":
+            if op in _FOLDS:
+                value = reduce(_FOLDS[op], map(self._at, expr.args))
+            elif op == "num":
                 value = _constant(expr.value)
-            elif expr.op == "sym":
+            elif op == "sym":
                 value = self._symbol(expr.value)
-            elif expr.op in FUNCTIONS:
-                value = FUNCTIONS[expr.op](*[self._at(arg) for arg in expr.args])
             else:
-                value = _UNDEFINED
+                value = FUNCTIONS[op](*map(self._at, expr.args)) if op in FUNCTIONS else _UNDEFINED
             self._memo[expr] = value
         return value
 

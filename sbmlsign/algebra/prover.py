@@ -4,7 +4,7 @@ Signs are first propagated through the tree. Only what that leaves open is split
 its switches and expanded into polynomials. The answer ``?`` is always safe.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from functools import lru_cache
 
 from sbmlsign.algebra.calculus import JUMPS, derivative
@@ -71,6 +71,15 @@ class Prover:
         self._by_shape = by_shape
         self._smoothed: dict[Expr, Expr] = {}
         self._gradients: dict[Expr, Mapping[str, Sign]] = {}
+
+    def inherit(self, other: "Prover", changed: Set[str]) -> None:
+        """Take over the answers of a prover that differs only in the signs of ``changed``."""
+        same = changed.isdisjoint
+        self._values |= {e: sign for e, sign in other._values.items() if same(e.symbols)}
+        self._gradients |= {e: signs for e, signs in other._gradients.items() if same(e.symbols)}
+        self._partial_signs |= {
+            key: sign for key, sign in other._partial_signs.items() if same(key[0].symbols)
+        }
 
     def sign(self, expr: Expr) -> Sign:
         sign = self._values.get(expr)

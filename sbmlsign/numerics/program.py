@@ -242,7 +242,7 @@ class Function:
         places = self._places
         places[2 : 2 + len(variables)] = variables
         self._run(self._values)
-        return [places[each] for each in self._program.outputs]
+        return list(map(places.__getitem__, self._program.outputs))
 
     def derivatives(self, variables: Sequence[Any] | Floats = ()) -> tuple[list[Any], list[Any]]:
         """The outputs, and the entries of their derivatives."""

@@ -18,14 +18,15 @@ _WORK = 5_000
 
 def may_have_critical_siphon(model: ReducedModel, parts: OneWay) -> bool:
     """False only if it is shown that there is none."""
-    if model.dying:  # What they leave of a total may be nothing.
+    if model.chosen:  # Its own values may take the model another way.
         return True
     limits = _Limits(model)
     add, zero = limits.solver.add, limits.zero
     add(list(zero.values()) or [-limits.always])
     for total in model.totals:
         weights = total.coefficients
-        if not total.transient and min(weights.values()) > 0 and weights.keys() <= zero.keys():
+        # What dying species leave of a difference, or of a transient total, may be nothing.
+        if min(total.initial.values(), default=0) > 0 and weights.keys() <= zero.keys():
             add([-zero[name] for name in weights])
     for rate in model.rates:
         forward, backward = parts(rate.law)

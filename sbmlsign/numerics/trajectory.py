@@ -131,6 +131,7 @@ class _Trajectory:
         self._dynamics, self._values, self._steps = dynamics, values, steps
         self._relative, self._deadline = relative, deadline
         self._change = dynamics.change.bind(values)
+        self._rooted = np.flatnonzero(dynamics.floor == 0).tolist()
         sizes = np.abs(start)
         self._absolute = _ABSOLUTE * np.where(sizes > 0, sizes, min([*sizes[sizes > 0], 1.0]))
         self._state, self._peak, self._origin, self._time = start, sizes, 0.0, 0.0
@@ -203,7 +204,8 @@ class _Trajectory:
             self._steps -= 1
             solver.step()
             state = solver.y.copy()
-            if not abs(state).max(initial=0) < 1e100:
+            values = state.tolist()  # For the checks of every step, lists are faster.
+            if not sum(map(abs, values)) < 1e100:
                 break
             path.append(state)
             elapsed = base + solver.t
@@ -215,7 +217,11 @@ class _Trajectory:
                 yield highest
                 if elapsed > 100 * _EARLIEST:  # So late, it is rounding that keeps steps short.
                     self._steps = min(self._steps, _LATE_STEPS)
-            if (below := state < sunk).any() and solver.status == "running":
+            if (
+                min(values, default=0) < 0
+                and (below := state < sunk).any()
+                and solver.status == "running"
+            ):
                 # A negative trace of a species that breeds would grow, as a positive one does.
                 drained = below & (
                     self._rates(elapsed, np.where((state < 0) & self._dynamics.positive, 0, state))
@@ -235,7 +241,7 @@ class _Trajectory:
 
         left = max(length - elapsed, 1e-15 * length)
         return LSODA(
-            lambda t, state: self._rates(elapsed + t, state),
+            lambda t, state: self._change(self._point(elapsed + t, state)),
             0.0,
             self._state,
             left,
@@ -246,8 +252,11 @@ class _Trajectory:
         )
 
     def _point(self, elapsed: float, state: Floats, moment: float | None = None) -> list[float]:
-        point = np.maximum(state, self._dynamics.floor).tolist()
-        return [*point, moment or self._origin + elapsed]
+        point: list[float] = state.tolist()
+        for j in self._rooted:
+            point[j] = max(point[j], 0.0)
+        point.append(moment or self._origin + elapsed)
+        return point
 
     def _rates(self, elapsed: float, state: Floats, moment: float | None = None) -> Floats:
         return np.array(self._change(self._point(elapsed, state, moment)))

@@ -78,11 +78,11 @@ class Existence:
             self._fates[steps, without] = fate
         return self._fates[steps, without]
 
-    def own_zeros(self) -> tuple[str, ...]:
-        """The species analysed that the model's own values take to zero."""
+    def own_zeros(self, seen: Fate | None = None) -> tuple[str, ...]:
+        """The species analysed that the own values take to zero. A run may have been ``seen``."""
         if not may_have_critical_siphon(self._model, self._parts):
             return ()
-        species, glance = self._model.species, self.fate(GLANCE)
+        species, glance = self._model.species, seen if seen and seen.settled else self.fate(GLANCE)
         gone = set(glance.zero if glance.settled else glance.dwindling).intersection(species)
         if gone and not glance.settled:  # It may be the trough of a slow oscillation.
             gone.intersection_update(self.fate(_SECOND_LOOK * GLANCE).zero)
