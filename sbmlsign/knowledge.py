@@ -93,14 +93,15 @@ class Knowledge:
 
     def with_facts(self, facts: Mapping[Expr, Sign]) -> Knowledge:
         """This knowledge, with the signs that some expressions have at steady states."""
-        # It shares the provers, which ``copy`` would build anew, by way of ``__reduce__``.
-        other, known = object.__new__(Knowledge), dict(self.facts)
-        vars(other).update(vars(self), facts=known)
+        other = Knowledge(self.signs, self.values, self.order)
+        other.prover, other.facts = self.prover, dict(self.facts)
+        # It keeps its own account of the values used, and only a failure rests on none.
+        other._at_values.inherit_failures(self._at_values)
         for expr, sign in facts.items():
             for spelling in {expr, gathered(list(summands(expr)))}:
                 outer, core = self._core(spelling)
                 if core is not ONE:
-                    known[core] = TIMES[outer, sign]
+                    other.facts[core] = TIMES[outer, sign]
         return other
 
     def steady_sign(self, expr: Expr) -> Sign:

@@ -81,6 +81,11 @@ class Prover:
             key: sign for key, sign in other._partial_signs.items() if same(key[0].symbols)
         }
 
+    def inherit_failures(self, other: "Prover") -> None:
+        """Do not try again the derivatives that a like prover has left open."""
+        tried = other._partial_signs.items()
+        self._partial_signs |= {key: sign for key, sign in tried if sign is Sign.AMBIGUOUS}
+
     def sign(self, expr: Expr) -> Sign:
         sign = self._values.get(expr)
         if sign is None:

@@ -10,8 +10,8 @@ from sbmlsign.algebra.sums import OneWay
 from sbmlsign.engine.budget import Budget
 from sbmlsign.engine.encoding import Encoding
 from sbmlsign.linear.space import UnsettledError
-from sbmlsign.reduced import ReducedModel
-from sbmlsign.signs import STRICT, Sign
+from sbmlsign.reduced import ReducedModel, Total
+from sbmlsign.signs import STRICT, TIMES, Sign, covering
 
 _WORK = 5_000
 
@@ -25,8 +25,7 @@ def may_have_critical_siphon(model: ReducedModel, parts: OneWay) -> bool:
     add(list(zero.values()) or [-limits.always])
     for total in model.totals:
         weights = total.coefficients
-        # What dying species leave of a difference, or of a transient total, may be nothing.
-        if min(total.initial.values(), default=0) > 0 and weights.keys() <= zero.keys():
+        if weights.keys() <= zero.keys() and _stays_positive(total, model):
             add([-zero[name] for name in weights])
     for rate in model.rates:
         forward, backward = parts(rate.law)
@@ -37,6 +36,22 @@ def may_have_critical_siphon(model: ReducedModel, parts: OneWay) -> bool:
         return limits.solver.solve([], Budget(_WORK))
     except UnsettledError:
         return True
+
+
+def _stays_positive(total: Total, model: ReducedModel) -> bool:
+    """What dying species leave of a difference may be nothing; so may a total that leaks."""
+    if not total.transient:
+        return min(total.initial.values()) > 0
+    weights, sign = total.coefficients, model.knowledge.prover.sign
+    if min(weights.values()) < 0 or any(
+        weights.keys() & reset.keys() for _, reset in model.run.jumps
+    ):
+        return False
+    for term in model.run.terms:
+        change = sum(x * weights.get(name, 0) for name, x in term.stoichiometry.items())
+        if change and -1 in TIMES[covering(change), sign(term.law)].values:
+            return False
+    return True
 
 
 class _Limits:

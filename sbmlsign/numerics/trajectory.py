@@ -21,7 +21,7 @@ GLANCE, PATIENCE = 1_000, 40_000
 _LATE_STEPS = 3_000
 #: A model with more instructions than this gets fewer steps.
 _PLAIN = 2_000
-_ROUGH, _RELATIVE, _ABSOLUTE = 1e-4, 1e-6, 1e-14
+_ROUGH, _RELATIVE, _ABSOLUTE = 1e-3, 1e-6, 1e-14
 #: Below so many times the absolute tolerance, a value is noise.
 _NOISE = 1e3
 #: A run is watched at least until the first of these times, and at most until the second.

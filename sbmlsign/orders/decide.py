@@ -1,8 +1,8 @@
 """Decide open cells by their kinetic orders: zeros, signs at all steady states, then at stable."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from sbmlsign.linear.graph import members
@@ -16,8 +16,8 @@ from sbmlsign.orders.solver import Work
 from sbmlsign.signs import Sign, covering
 from sbmlsign.table import Cell
 
-#: Z3's steps for one model, and for one question.
-WORK, WORK_PER_QUESTION = 3_000_000, 400_000
+#: Z3's steps for one model, of those that prove no cell, and for one question.
+WORK, WORK_PER_QUESTION = 2_000_000, 400_000
 #: A cell: the position of its input in the problem, and its column.
 Place = tuple[int, int]
 
@@ -57,9 +57,8 @@ class _Decision:
         self._injective: dict[int, bool] = {}
         #: By the species that an input reaches, and column: whether they cannot move without it.
         self._pinned: dict[tuple[int, int], bool] = {}
-        #: The cells that the samples have left so far, and whether the last round took any.
+        #: The cells that the samples have left so far.
         self._open: set[Place] = set()
-        self._sampling = True
         self.cells: dict[Place, Cell] = {}
         self.any_size: set[Place] = set()
 
@@ -76,11 +75,12 @@ class _Decision:
         # Small parts first: they are cheap, and so get their answers whatever the large ones cost.
         parts = {self._upstream[o] for _, o in self._open}
         for inside in sorted(parts, key=lambda mask: (mask.bit_count(), mask)):
-            cells: dict[int, list[int]] = {}
-            for i, o in sorted(place for place in self._open if self._upstream[place[1]] == inside):
-                cells.setdefault(i, []).append(o)
-            if cells and not self._work.spent():
-                self._within(inside, cells)
+            left = {place for place in self._open if self._upstream[place[1]] == inside}
+            # A question that runs out of work among easy ones is mostly easy for a new solver.
+            while (left := left & self._open) and not self._work.spent():
+                proved, left = len(self.cells), self._within(inside, left)
+                if len(self.cells) == proved:
+                    break
 
     def injective(self, inside: int, questions: Questions | None = None) -> bool:
         """Whether these species have one steady state at most, for changes of any size."""
@@ -100,34 +100,41 @@ class _Decision:
         both = samples.up[i, self._place[o]] and samples.down[i, self._place[o]]
         return not both or (self._stability and self._one_numerator(i, o))
 
-    def _within(self, inside: int, cells: Mapping[int, list[int]]) -> None:
-        """Decide some columns of each input, all of which have the species ``inside`` upstream."""
-        columns = sorted({o for each in cells.values() for o in each})
+    def _within(self, inside: int, places: set[Place]) -> set[Place]:
+        """Decide cells that have the species ``inside`` upstream. Gives those out of work."""
+        cells: dict[int, list[int]] = {}
+        for i, o in sorted(places):
+            cells.setdefault(i, []).append(o)
+        columns = sorted({o for _, o in places})
         questions = Questions(self._problem, inside, cells, columns, self._work)
         injective = self.injective(inside, questions) and questions.finite
+        unsettled: set[Place] = set()
+        # Where the determinant has one sign, so has a response whose numerator has.
+        steps = [partial(self._always, injective)]
+        steps += [partial(self._stable, inside)] if self._stability and not injective else []
         for i, asked in cells.items():
-            guesses = dict(self._guesses(i, [o for o in asked if (i, o) in self._open]))
-            with suppress(UnsettledError):
-                self._always(questions, i, dict(guesses), injective)
-            self._sample_unless_proved(i, guesses)
-            # Where the determinant has one sign, so has a response whose numerator has.
-            if self._stability and not injective:
-                left = [o for o in asked if (i, o) not in self.cells and self._one_numerator(i, o)]
-                with suppress(UnsettledError):
-                    self._stable(questions, inside, i, left)
-                self._sample_unless_proved(i, left)
+            work, proved = self._work.left, len(self.cells)
+            for step in steps:
+                self._sample([(i, o) for o in asked])
+                try:
+                    step(questions, i, [o for o in asked if (i, o) in self._open])
+                except UnsettledError:
+                    unsettled.update((i, o) for o in asked if (i, o) not in self.cells)
+                if len(self.cells) > proved:
+                    self._work.left = work
+        return unsettled
 
-    def _sample_unless_proved(self, i: int, asked: Iterable[int]) -> None:
-        """After a question asked in vain: more samples, for as long as they spare questions."""
-        if self._sampling and any((i, o) not in self.cells for o in asked):
-            self.samples.add_round()
-            before, self._open = self._open, set(filter(self._hopeful, self._open))
-            self._sampling = self._open != before and not self._work.spent()
+    def _sample(self, places: list[Place]) -> None:
+        """More samples before these are asked, until they cost as much as all asked in vain."""
+        while self.samples.cost < WORK - self._work.left and not self._work.spent():
+            if (unproved := self._open - self.cells.keys()).isdisjoint(places):
+                break
+            self.samples.add_round(sorted({i for i, _ in unproved}))
+            self._open = set(filter(self._hopeful, self._open))
 
-    def _always(
-        self, questions: Questions, i: int, guesses: dict[int, int], injective: bool
-    ) -> None:
+    def _always(self, injective: bool, questions: Questions, i: int, wanted: list[int]) -> None:
         assert self.zeros
+        guesses = dict(self._guesses(i, wanted))
         conditions = questions.raised(i)
         # Without the zeros that the prime field found, a proof holds for changes of any size.
         for o in questions.signed(conditions, guesses) if injective else ():
@@ -151,8 +158,9 @@ class _Decision:
     def _one_numerator(self, i: int, o: int) -> bool:
         return not (self.samples.plus[i, self._place[o]] and self.samples.minus[i, self._place[o]])
 
-    def _stable(self, questions: Questions, inside: int, i: int, wanted: list[int]) -> None:
+    def _stable(self, inside: int, questions: Questions, i: int, wanted: list[int]) -> None:
         """A numerator that cannot vanish has one sign, since the points are a connected set."""
+        wanted = [o for o in wanted if (i, o) not in self.cells and self._one_numerator(i, o)]
         between = inside & self._graph.downstream(i)
         still = questions.still(members(inside & ~between))
         left = questions.nonzero(questions.raised(i) + still, wanted)

@@ -19,28 +19,33 @@ from sbmlsign.signs import LEANING, Sign
 Floats = NDArray[np.float64]
 #: The flux vectors of a round, and how many of them are mild.
 _COUNT, _MILD = 48, 3
-#: The least and the most by which the samples of a round spread, in natural logarithms.
-_SPREADS = (4.0, 9.0)
-#: The relative error of a term, with a wide margin.
-_ROUNDING = 1e-10
+#: The least and the most by which the others spread, in natural logarithms.
+_SPREADS = (6.0, 12.0)
+#: The relative error of a balance that counts as steady; and that of a term, with a wide margin.
+_STEADY, _ROUNDING = 1e-13, 1e-11
 
 
 class Samples:
     """By input and column: the signs seen of the response, and of Cramer's numerator.
 
-    ``fluxes`` is one positive steady flux vector, or None if none was found.
+    ``fluxes`` is one positive steady flux vector, or None if none was found. ``cost`` is what the
+    rounds so far have taken, in about as many of Z3's steps as take the same time.
     """
 
     def __init__(self, problem: LogProblem, graph: Graph) -> None:
         self._problem, self._graph = problem, graph
         self._random = np.random.default_rng(SEED)
-        size = len(problem.species)
-        self._count = min(max(200_000 // (size * problem.roots + 1), 2 * _MILD), _COUNT)
+        gamma = np.zeros((len(problem.species), len(problem.fluxes)))
+        for k, flux in enumerate(problem.fluxes):
+            for j, x in flux.stoichiometry.items():
+                gamma[j, k] = x
+        self._balanced = [j for j in range(len(gamma)) if j not in problem.conserved]
+        self._gamma = gamma[self._balanced]
         shape = len(problem.inputs), len(problem.outputs)
         self.up, self.down, self.plus, self.minus = np.zeros((4, *shape), bool)
-        self._positive = self._negative = 0
+        self._positive = self._negative = self.cost = 0
         self.fluxes: list[float] | None = None
-        self.add_round()
+        self.add_round(list(range(len(problem.inputs))))
 
     @property
     def singular(self) -> int:
@@ -48,94 +53,83 @@ class Samples:
         return self._positive & self._negative
 
     @np.errstate(all="ignore")
-    def add_round(self) -> None:
-        """Draw further points. A few are mild, since rounding may spoil all the wide ones."""
-        self._spreads = np.linspace(*_SPREADS, self._count)
-        self._spreads[:_MILD] = np.linspace(0.2, _SPREADS[0], _MILD)
-        fluxes, steady = self._fluxes()
+    def add_round(self, inputs: list[int]) -> None:
+        """Further points, for some inputs. A few are mild, since rounding may spoil all others."""
+        size = len(self._problem.species)
+        entries = size * (size + len(inputs)) + 1
+        count = min(max(200_000 // entries, 2 * _MILD), _COUNT)
+        self.cost += 50_000 + 3 * count * entries
+        spreads = np.linspace(*_SPREADS, count)
+        spreads[:_MILD] = np.linspace(0.2, _SPREADS[0], _MILD)
+        fluxes, steady = self._steady(self._magnitudes(len(self._problem.fluxes), spreads).T.copy())
         if steady.any():
             self.fluxes = self.fluxes or fluxes[steady][0].tolist()
             # Fluxes are the dear part of a point, so each serves two.
-            self._spreads = self._spreads[steady].repeat(2)
-            self._survey(fluxes[steady].repeat(2, axis=0))
+            self._survey(fluxes[steady].repeat(2, axis=0), spreads[steady].repeat(2), inputs)
 
-    def _magnitudes(self, *shape: int) -> Floats:
+    def _magnitudes(self, count: int, spreads: Floats) -> Floats:
         """Mostly near the ends of each sample's range: a rare sign is found in a corner."""
-        return np.exp(
-            np.cbrt(self._random.uniform(-1, 1, (*shape, len(self._spreads)))) * self._spreads
-        )
+        return np.exp(np.cbrt(self._random.uniform(-1, 1, (count, len(spreads)))) * spreads)
 
-    def _draw(self, sign: Sign = Sign.UP) -> Floats:
-        sizes = self._magnitudes()
-        return sizes * (LEANING.get(sign) or self._random.choice((-1, 1), len(sizes)))
-
-    def _fluxes(self) -> tuple[Floats, NDArray[np.bool_]]:
-        """The steady fluxes nearest, in relative entropy, to random ones: by Newton on the dual."""
-        problem = self._problem
-        gamma = np.zeros((len(problem.species), len(problem.fluxes)))
-        for k, flux in enumerate(problem.fluxes):
-            gamma[list(flux.stoichiometry), k] = list(flux.stoichiometry.values())
-        gamma = np.delete(gamma, list(problem.conserved), axis=0)
-        fluxes = self._magnitudes(gamma.shape[1]).T.copy()
-        steady = np.zeros(len(fluxes), bool)
+    def _steady(self, fluxes: Floats) -> tuple[Floats, NDArray[np.bool_]]:
+        """The steady fluxes nearest to these in relative entropy, by Newton on the dual."""
+        gamma, steady = self._gamma, np.zeros(len(fluxes), bool)
+        tolerance = _STEADY * np.abs(gamma.T)
         for _ in range(25):
             net = fluxes @ gamma.T
-            steady[:] = (np.abs(net) <= 1e-13 * (fluxes @ np.abs(gamma.T))).all(axis=1)
-            if steady.mean() > 0.85:
+            steady[:] = (np.abs(net) <= fluxes @ tolerance).all(axis=1)
+            if np.count_nonzero(steady) > 0.85 * len(steady):
                 break
             try:
                 duals = np.linalg.solve((gamma * fluxes[:, None]) @ gamma.T, net[:, :, None])
             except np.linalg.LinAlgError:
                 break
             step = duals[:, :, 0] @ gamma
-            step *= np.minimum(1, 3 / np.abs(step).max(axis=1, keepdims=True))
-            fluxes *= np.exp(-step)
-        return fluxes, steady & (fluxes > 1e-9 * fluxes.max(axis=1, keepdims=True, initial=0)).all(
-            axis=1
-        )
+            step *= np.maximum(-1, -4 / np.abs(step).max(axis=1, keepdims=True))
+            fluxes *= np.exp(step)
+        floor = _STEADY * fluxes.max(axis=1, keepdims=True, initial=0)
+        return fluxes, steady & (fluxes > floor).all(axis=1)
 
-    def _survey(self, fluxes: Floats) -> None:
-        problem, size = self._problem, len(self._problem.species)
-        amounts = self._magnitudes(size)
-        point = Point(fluxes.T.copy(), node_weights(problem, self._draw), amounts)  # type: ignore[arg-type]
-        system = linearised(problem, point, float)
-        equations, outputs = (
-            self._dense(r) for r in (system.equations, [*system.outputs.values()])
-        )
-        turnover = np.zeros(equations.shape[:2])
-        for k, flux in enumerate(problem.fluxes):
-            turnover[:, [j for j in flux.stoichiometry if j not in problem.conserved]] += fluxes[
-                :, [k]
-            ]
-        gross = np.abs(equations) + (equations != 0) * turnover[:, :, None]
-        matrices, sides = equations[:, :, :size], -equations[:, :, size:]
+    def _point(self, fluxes: Floats, spreads: Floats) -> Point:
+        problem = self._problem
+        sizes = iter(self._magnitudes(sum(len(n.forms) for n in problem.nodes.values()), spreads))
+
+        def draw(sign: Sign) -> Any:
+            turn = LEANING.get(sign) or np.sign(self._random.uniform(-1, 1, len(spreads)))
+            return next(sizes) * turn
+
+        amounts = self._magnitudes(len(problem.species), spreads)
+        return Point(list(fluxes.T.copy()), node_weights(problem, draw), list(amounts))
+
+    def _survey(self, fluxes: Floats, spreads: Floats, inputs: list[int]) -> None:
+        size, count = len(self._problem.species), len(spreads)
+        system = linearised(self._problem, self._point(fluxes, spreads), float)
+        causes, readers = [size + i for i in inputs], list(system.outputs.values())
+        matrices, drives = (_dense(system.equations, c, count) for c in (range(size), causes))
+        weights, direct = (_dense(readers, c, count) for c in (range(size), causes))
+        turnover = np.zeros((count, size, 1))
+        turnover[:, self._balanced, 0] = fluxes @ (self._gamma.T != 0)
+        gross, pushes = (np.abs(each) + (each != 0) * turnover for each in (matrices, drives))
         try:
             inverse = np.linalg.inv(matrices)
         except np.linalg.LinAlgError:
             return
-        moves = inverse @ sides
-        doubt = _ROUNDING * (gross[:, :, :size] @ np.abs(moves) + gross[:, :, size:])
-        errors = np.abs(inverse) @ (doubt + 100 * np.abs(sides - matrices @ moves))
-        errors += _ROUNDING * np.abs(moves).max(axis=1, keepdims=True, initial=0) / 100
-        values = outputs[:, :, :size] @ moves + outputs[:, :, size:]
-        bounds = np.abs(outputs[:, :, :size]) @ errors + _ROUNDING * (outputs[:, :, size:] != 0)
+        moves = -inverse @ drives
+        inverse, sizes = np.abs(inverse), np.abs(moves)
+        doubt = _ROUNDING * (gross @ sizes + pushes) + 100 * np.abs(matrices @ moves + drives)
+        errors = inverse @ doubt + _ROUNDING / 100 * sizes.max(axis=1, keepdims=True, initial=0)
+        values = weights @ moves + direct
+        bounds = np.abs(weights) @ errors + _ROUNDING * (direct != 0)
         # A determinant's sign is clear only if the matrix is far from singular.
-        usable = (np.abs(inverse) @ gross[:, :, :size]).sum(axis=2).max(axis=1) < 0.01 / _ROUNDING
+        usable = (inverse @ gross.sum(axis=2, keepdims=True)).max(axis=(1, 2)) < 0.01 / _ROUNDING
         signs = ((values > bounds).astype(np.int8) - (values < -bounds))[usable].swapaxes(1, 2)
-        self.up |= (signs > 0).any(axis=0)
-        self.down |= (signs < 0).any(axis=0)
-        signs = signs * self._orientation(matrices[usable])
-        self.plus |= (signs > 0).any(axis=0)
-        self.minus |= (signs < 0).any(axis=0)
+        self.up[inputs] |= (signs > 0).any(axis=0)
+        self.down[inputs] |= (signs < 0).any(axis=0)
+        signs = signs * self._orientation(matrices[usable], inputs)
+        self.plus[inputs] |= (signs > 0).any(axis=0)
+        self.minus[inputs] |= (signs < 0).any(axis=0)
 
-    def _dense(self, rows: Sequence[Row]) -> Floats:
-        matrices = np.zeros((len(rows), self._problem.roots, len(self._spreads)))
-        for i, row in enumerate(rows):
-            for variable, value in row.items():
-                matrices[i, variable] = value
-        return matrices.transpose(2, 0, 1).copy()
-
-    def _orientation(self, matrices: Floats) -> Any:
+    def _orientation(self, matrices: Floats, inputs: list[int]) -> Any:
         """The sign of the determinant of the blocks between each input and output."""
         graph, problem = self._graph, self._problem
         turns: Any = 1
@@ -145,7 +139,17 @@ class Samples:
             self._positive |= 0 if negative.all() else block
             if negative.any():
                 self._negative |= block
-                after = [bool(graph.downstream(i) & block) for i in range(len(problem.inputs))]
+                after = [bool(graph.downstream(i) & block) for i in inputs]
                 before = [bool(graph.upstream(form) & block) for form in problem.outputs.values()]
                 turns = turns * (1 - 2 * (negative[:, None, None] & np.outer(after, before)))
         return turns
+
+
+def _dense(rows: Sequence[Row], variables: Sequence[int], count: int) -> Floats:
+    """The columns of some variables, by sample."""
+    place = {variable: j for j, variable in enumerate(variables)}
+    matrices = np.zeros((count, len(rows), len(place)))
+    for i, row in enumerate(rows):
+        for variable in row.keys() & place.keys():
+            matrices[:, i, place[variable]] = row[variable]
+    return matrices
