@@ -13,7 +13,7 @@ from sbmlsign.engine.budget import ROUND, Budget
 from sbmlsign.engine.compartmental import Subsystem, subsystems
 from sbmlsign.engine.encoding import Encoding
 from sbmlsign.linear.space import Space, UnsettledError
-from sbmlsign.linear.vectors import echelon, transpose
+from sbmlsign.linear.vectors import transpose
 from sbmlsign.problem import Input, Problem, Signs, Vector
 from sbmlsign.signs import LEANING, PLUS, Sign
 
@@ -119,7 +119,7 @@ class Search(Encoding):
     def _admits(self, subspace: _Subspace, model: Sequence[int]) -> bool:
         signs = tuple([_SIGN_OF[model[q - 1] > 0, model[q] > 0] for q in subspace.quantities])
         if signs not in subspace.feasible:
-            row = subspace.space.refute(signs)
+            row = subspace.space.rule_out(signs)
             if row:
                 self._exact({subspace.quantities[j]: x for j, x in row.coefficients.items()})
                 return False
@@ -146,15 +146,15 @@ class Search(Encoding):
     def _subspace(self, rows: list[dict[int, int]]) -> _Subspace:
         quantities = sorted({q for row in rows for q in row})
         place = {q: j for j, q in enumerate(quantities)}
+        space = Space([{place[q]: x for q, x in row.items()} for row in rows], len(quantities))
         known = set()
-        for row in [*rows, *echelon(rows).values()]:
+        for row in [*rows, *({quantities[j]: x for j, x in r.items()} for r in space.echelon)]:
             turn = 1 if row[min(row)] > 0 else -1
             signs = frozenset(q if x * turn > 0 else -q for q, x in row.items())
             if signs not in known:
                 known.add(signs)
                 self._exact(row)
-        matrix = [{place[q]: x for q, x in row.items()} for row in rows]
-        return _Subspace(quantities, Space(matrix, len(quantities)))
+        return _Subspace(quantities, space)
 
     def _compartmental(self, subsystem: Subsystem) -> None:
         feeds = [(self.species[j], sign) for j, sign in subsystem.by_species.items()]

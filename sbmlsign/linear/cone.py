@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 from sbmlsign.linear.space import Space, UnsettledError, refutes
-from sbmlsign.linear.vectors import echelon, transpose
+from sbmlsign.linear.vectors import transpose
 from sbmlsign.problem import Vector
 from sbmlsign.signs import STRICT, Sign, covering
 
@@ -34,7 +34,7 @@ class Cone:
         signs, blocked = self._signs.copy(), {}
         while any(own in STRICT for own in signs):
             try:
-                row = self._space.refute(signs)
+                row = self._space.rule_out(signs)
             except UnsettledError:
                 break
             if row is None:
@@ -60,12 +60,11 @@ class Cone:
 
     @cached_property
     def _rows_with(self) -> list[list[Vector]]:
-        """For each rate, some exact rows that hold it, either way round, to try before the LP."""
+        """For each rate, some exact rows that hold it, to try before the LP."""
         found: list[list[Vector]] = [[] for _ in self._signs]
-        for row in [*self._space.rows, *echelon(self._space.rows).values()]:
-            both = [row, {k: -x for k, x in row.items()}]
+        for row in [*self._space.rows, *self._space.echelon]:
             for k in row:
-                found[k] += both
+                found[k].append(row)
         return found
 
     def _possible(self, k: int, value: int) -> bool:
@@ -73,14 +72,15 @@ class Cone:
             return True
         signs = self._signs.copy()
         signs[k] = covering(value)
-        if any(refutes(row, signs) for row in self._rows_with[k]):
+        if any(refutes(row, signs, turn) for row in self._rows_with[k] for turn in (1, -1)):
             return False
         try:
-            if self._space.refute(signs):
+            if self._space.rule_out(signs):
                 return False
         except UnsettledError:
             return True
-        for seen, flux in zip(self._seen, self._space.point().tolist(), strict=True):
+        point = self._space.point().tolist() if self._space.solved else []
+        for seen, flux in zip(self._seen, point, strict=False):
             if abs(flux) > _CLEAR or not flux:
                 seen.add((flux > 0) - (flux < 0))
         return True

@@ -15,13 +15,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbmlsign.linear import highs
-from sbmlsign.linear.vectors import combination, null_space, primitive
+from sbmlsign.linear.peeling import plainly_holds
+from sbmlsign.linear.vectors import combination, echelon, null_space, primitive
 from sbmlsign.problem import Vector
 from sbmlsign.signs import LEANING, STRICT, Sign
 
 _LOWER = dict.fromkeys(Sign, -inf) | {Sign.UP: 1.0, Sign.NOT_DOWN: 0.0, Sign.ZERO: 0.0}
 _UPPER = {sign: -_LOWER[-sign] for sign in Sign}
 _NOISE = 1e-9
+#: In a larger space the solver is hardly ever spared.
+_FEW = 100
 
 
 class UnsettledError(Exception):
@@ -36,13 +39,13 @@ class FarkasCertificate:
     coefficients: Vector
 
 
-def refutes(row: Vector, signs: Sequence[Sign]) -> bool:
-    """Whether ``row`` times every vector with these signs is positive (the XNOR lemma)."""
+def refutes(row: Vector, signs: Sequence[Sign], turn: int = 1) -> bool:
+    """Whether ``turn * row`` times every vector with these signs is positive (the XNOR lemma)."""
     strict = False
     for key, value in row.items():
         sign = signs[key]
         if sign is not Sign.ZERO:
-            if LEANING.get(sign, 0) * value <= 0:
+            if LEANING.get(sign, 0) * turn * value <= 0:
                 return False
             strict = strict or sign in STRICT
     return strict
@@ -53,6 +56,8 @@ class Space:
 
     def __init__(self, rows: Sequence[Vector], size: int) -> None:
         self.rows, self.size = rows, size
+        #: Whether the solver has been needed so far.
+        self.solved = False
         self._columns = np.arange(size, dtype=np.int32)
 
     def refute(self, signs: Sequence[Sign]) -> FarkasCertificate | None:
@@ -60,7 +65,7 @@ class Space:
         if not any(self.rows):
             return None
         lower, upper = np.array([_LOWER[s] for s in signs]), np.array([_UPPER[s] for s in signs])
-        solver = self._solver
+        solver, self.solved = self._solver, True
         solver.changeColsBounds(self.size, self._columns, lower, upper)
         for _ in range(2):
             status = highs.run(solver)
@@ -73,6 +78,23 @@ class Space:
                     return row
             solver.clearSolver()
         raise UnsettledError
+
+    def rule_out(self, signs: Sequence[Sign]) -> FarkasCertificate | None:
+        """The same where no ``point`` is wanted, so that the solver need not always be set up."""
+        if not self.solved and self.size <= _FEW:
+            if plainly_holds(self.rows, signs):
+                return None
+            for i, row in enumerate(self.rows):
+                if refutes(row, signs) or refutes(row, signs, -1):
+                    return self._row({i: 1}, signs)
+            if plainly_holds(self.echelon, signs):
+                return None
+        return self.refute(signs)
+
+    @cached_property
+    def echelon(self) -> list[dict[int, int]]:
+        """The rows of the reduced echelon form."""
+        return list(echelon(self.rows).values())
 
     def point(self) -> NDArray[np.float64]:
         """The approximate point that the last call of ``refute`` found."""

@@ -6,6 +6,7 @@ that would do. The same steps are taken in floats and, to tell stiff from singul
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import flint
@@ -76,7 +77,7 @@ def rank(imbalance: Imbalance, point: Floats) -> Rank:
         solve, vector = _solver(matrix.T @ matrix, 1e-13), _direction(count)
         for _ in range(3):
             vector = solve(vector)
-            vector /= _norm(vector)
+            vector = vector / _norm(vector)
         if not (_norm(matrix @ vector) > _CLEAR and np.isfinite(entries).all()):
             return Rank(False, vector)
     return Rank(True, vector)
@@ -125,6 +126,7 @@ def _norm(vector: Floats) -> float:
     return float(np.sqrt(vector @ vector))
 
 
+@lru_cache(maxsize=256)
 def _direction(size: int) -> Floats:
     return np.random.default_rng(SEED).uniform(-1, 1, size)
 

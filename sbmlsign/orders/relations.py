@@ -135,7 +135,7 @@ class Relations:
         if kind not in self._spaces:
             self._spaces[kind] = Space(rows, len(signs))
         self.programs += 1
-        if proof := self._spaces[kind].refute(signs):
+        if proof := self._spaces[kind].rule_out(signs):
             return proof.multipliers
         self._admitted.add((kind, *signs))  # type: ignore[arg-type]
         return {}

@@ -72,8 +72,12 @@ class Samples:
         return np.exp(np.cbrt(self._random.uniform(-1, 1, (count, len(spreads)))) * spreads)
 
     def _steady(self, fluxes: Floats) -> tuple[Floats, NDArray[np.bool_]]:
-        """The steady fluxes nearest to these in relative entropy, by Newton on the dual."""
+        """Steady fluxes near these: each balance is evened alone, then all by Newton's method."""
         gamma, steady = self._gamma, np.zeros(len(fluxes), bool)
+        made, used = np.maximum(gamma.T, 0), np.maximum(-gamma.T, 0)
+        shares = gamma / (1.5 * np.maximum((gamma * gamma).sum(axis=0), 1))
+        for _ in range(8):
+            fluxes *= np.exp(np.log(fluxes @ used / (fluxes @ made)) @ shares)
         tolerance = _STEADY * np.abs(gamma.T)
         for _ in range(25):
             net = fluxes @ gamma.T

@@ -62,6 +62,6 @@ class OwnAmounts:
                 rows.append(primitive(row | {len(left): -total}))
         signs = [least if knowledge.prover.positive(n) else Sign.AMBIGUOUS for n in left]
         with suppress(UnsettledError, OverflowError):
-            if proof := Space(rows, len(left) + 1).refute([*signs, Sign.UP]):
+            if proof := Space(rows, len(left) + 1).rule_out([*signs, Sign.UP]):
                 return [left[j] for j in sorted(proof.coefficients) if j < len(left)] or ["nothing"]
         return []
