@@ -69,7 +69,7 @@ class Positivity:
         return sign
 
     def _quotient(self, quotient: Quotient, known: tuple[Polynomial, Sign] | None) -> Sign:
-        if quotient.above == 0:
+        if not quotient.above:
             return Sign.ZERO
         turn, parts = self._open_factors(quotient, known[:1] if known else ())
         sign = covering(turn)
@@ -118,7 +118,7 @@ class Positivity:
         return sign
 
     def _coefficients(self, polynomial: Polynomial) -> Sign:
-        if polynomial == 0:
+        if not polynomial:
             return Sign.ZERO
         self.ring.spend(30 + len(polynomial))
         positive = polynomial.leading_coefficient() > 0
@@ -224,7 +224,7 @@ class Positivity:
 
     def _core(self, quotient: Quotient, given: Sign) -> tuple[Polynomial, Sign] | None:
         """What the sign of a quotient says of its one unsigned factor, if it has just one."""
-        if quotient.above == 0:
+        if not quotient.above:
             return None
         turn, parts = self._open_factors(quotient)
         sign, open_parts = TIMES[given, covering(turn)], []

@@ -143,6 +143,10 @@ class Prover:
 
     def _sharpened(self, sign: Sign, expr: Expr, name: str, value: Sign) -> Sign:
         """A derivative's ``sign`` after each way has been tried, the cheapest first."""
+        inside = [k for k, arg in enumerate(expr.args) if name in arg.symbols]
+        chained = value is Sign.AMBIGUOUS and len(inside) == 1
+        if chained and (outer := self._outer_signs(expr)[inside[0]]) in STRICT:
+            return sharper(sign, TIMES[outer, self.partial_sign(expr.args[inside[0]], name)])
         moving = [part for part in factors(expr) if name in part.symbols]
         lone = value is not Sign.AMBIGUOUS and len(moving) == 1 and moving[0] is not expr
         if lone and (own := self.sign(moving[0])) in STRICT:
@@ -236,7 +240,7 @@ class Prover:
         if (len(inside) == 1 or expr.op == "+") and all(o is not sign for _, o in inside):
             signs = (TIMES[outer, self.partial_sign(arg, name)] for arg, outer in inside)
             sign = sign_of_sum(signs)
-            if settled(sign) or (len(inside) == 1 and inside[0][1] in STRICT):
+            if settled(sign):
                 return sign
         if self._expansion.hopeless(expr):
             return sign
@@ -265,6 +269,8 @@ class Prover:
         if op in ("*", "increasing", "^"):
             signs = [self.sign(arg) for arg in args]
             if op == "*":
+                if signs.count(Sign.UP) == len(signs):
+                    return signs
                 return [sign_of_product(signs[:i] + signs[i + 1 :]) for i in range(len(args))]
             if op == "increasing":
                 return [_unknown_law(signs)] * len(args)

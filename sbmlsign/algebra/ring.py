@@ -3,8 +3,9 @@
 Atoms are treated as independent of one another. That can only lose a sign, never invent one.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import cache
 from math import floor
 from typing import Any, NamedTuple
 
@@ -48,11 +49,18 @@ class Quotient(NamedTuple):
     below: dict[Expr, int]
 
 
+@cache
+def _polynomials(size: int) -> tuple[Any, Polynomial, Polynomial, Sequence[Polynomial]]:
+    """The context for so many variables, its zero and its one, and the variables."""
+    context = fmpq_mpoly_ctx.get(("x", size), "lex")
+    return context, context.constant(0), context.constant(1), context.gens()
+
+
 class Ring:
     """Variable i is ``atoms[i]``, or its negative if that makes it non-negative."""
 
     def __init__(self, size: int, sign: Callable[[Expr], Sign]) -> None:
-        self.context = fmpq_mpoly_ctx.get(("x", size), "lex")
+        self.context, self.zero, self.one, self.generators = _polynomials(size)
         self._sign, self._size = sign, size
         self.atoms: list[Expr] = []
         self.signs: list[Sign] = []
@@ -62,7 +70,6 @@ class Ring:
         self._variables: dict[Expr, Polynomial] = {}
         self._memo: dict[Expr, Quotient] = {}
         self.work = 0
-        self.one = self.context.constant(1)
 
     def spend(self, work: int) -> None:
         self.work += work
@@ -71,24 +78,24 @@ class Ring:
 
     def times(self, x: Polynomial, y: Polynomial) -> Polynomial:
         self.spend(len(x) * len(y))
-        return x * y
+        return y if x is self.one else x if y is self.one else x * y
 
     def raised(self, x: Polynomial, degree: int) -> Polynomial:
         if degree > MAX_DEGREE:
             raise TooLargeError
         if degree < 2 or len(x) == 1:
-            return x**degree
+            return x if degree == 1 else x**degree
         return self.times(self.raised(x, degree - 1), x)
 
     def atom(self, expr: Expr, sign: Sign | None = None) -> Polynomial:
         if expr not in self._variables:
             sign = sign or self._sign(expr)
             if sign is Sign.ZERO:
-                return self.one * 0
+                return self.zero
             if len(self.atoms) == self._size:
                 raise FullError
             turn = LEANING.get(sign, 1)
-            self._variables[expr] = self.context.gen(len(self.atoms)) * turn
+            self._variables[expr] = self.generators[len(self.atoms)] * turn
             if sign not in STRICT:
                 self.doubtful.append(len(self.atoms))
             self.atoms.append(scaled(turn, expr))
@@ -113,10 +120,10 @@ class Ring:
         for part in parts:
             for key, degree in part.below.items():
                 below[key] = max(below.get(key, 0), degree)
-        above = self.one * 0
+        above = self.zero
         for part in parts:
             missing = {key: degree - part.below.get(key, 0) for key, degree in below.items()}
-            above += self.times(part.above, self.expanded(missing))
+            above = above + self.times(part.above, self.expanded(missing))
         return Quotient(above, below)
 
     def expanded(self, below: dict[Expr, int]) -> Polynomial:
@@ -129,9 +136,9 @@ class Ring:
     def by_degree(self, polynomial: Polynomial, variable: int) -> dict[int, Polynomial]:
         """The coefficients of the powers of one variable."""
         result, degree = {}, 0
-        while polynomial != 0:
-            polynomial, rest = divmod(polynomial, self.context.gen(variable))
-            if rest != 0:
+        while polynomial:
+            polynomial, rest = divmod(polynomial, self.generators[variable])
+            if rest:
                 result[degree] = rest
             degree += 1
         return result
@@ -155,7 +162,7 @@ class Ring:
     def _convert(self, expr: Expr) -> Quotient:
         op, args = expr.op, expr.args
         if op == "num":
-            return Quotient(self.one * fmpq(expr.value.numerator, expr.value.denominator), {})
+            return Quotient(self.context.constant(fmpq(*expr.value.as_integer_ratio())), {})
         if op == "+":
             return self.total([self.convert(arg) for arg in args])
         if op == "*":
@@ -201,7 +208,7 @@ class Ring:
             return Quotient(
                 self.raised(base.above, degree), {k: d * degree for k, d in base.below.items()}
             )
-        if base.above == 0:
+        if not base.above:
             raise TooLargeError
         self.divisors[key] = base.above
         return Quotient(self.raised(self.expanded(base.below), -degree), {key: -degree})
