@@ -66,6 +66,7 @@ class Knowledge:
         self._at_values = Prover(signs, Numbers(self._valued, self._value_sign))
         # The prover remembers its answers, so every value that it ever used may be behind one.
         self._evaluated: set[str] = set()
+        self._partials: dict[tuple[Expr, str, Sign], Answer] = {}
 
     @classmethod
     def of(cls, network: Network, order: Order | None = None) -> Knowledge:
@@ -88,15 +89,15 @@ class Knowledge:
         other._evaluated = self._evaluated
         if self._valued.keys().isdisjoint(signs):
             other.prover.inherit(self.prover, set(signs))
-            other._at_values.inherit(self._at_values, set(signs))
+            kept = self._partials.items()
+            other._partials = {key: x for key, x in kept if key[0].symbols.isdisjoint(signs)}
         return other
 
     def with_facts(self, facts: Mapping[Expr, Sign]) -> Knowledge:
         """This knowledge, with the signs that some expressions have at steady states."""
         other = Knowledge(self.signs, self.values, self.order)
         other.prover, other.facts = self.prover, dict(self.facts)
-        # It keeps its own account of the values used, and only a failure rests on none.
-        other._at_values.inherit_failures(self._at_values)
+        other._partials = self._partials
         for expr, sign in facts.items():
             for spelling in {expr, gathered(list(summands(expr)))}:
                 outer, core = self._core(spelling)
@@ -138,7 +139,9 @@ class Knowledge:
             useful = prover is self.prover or any(map(self._is_unsigned_constant, walk(expr)))
             return prover.partial_sign(expr, name, value if useful else Sign.AMBIGUOUS)
 
-        return self._or_at_values(ask, expr)
+        if (expr, name, value) not in self._partials:
+            self._partials[expr, name, value] = self._or_at_values(ask, expr)
+        return self._partials[expr, name, value]
 
     def __reduce__(self) -> tuple[Any, ...]:
         # FLINT's polynomials do not pickle.

@@ -81,11 +81,6 @@ class Prover:
             key: sign for key, sign in other._partial_signs.items() if same(key[0].symbols)
         }
 
-    def inherit_failures(self, other: "Prover") -> None:
-        """Do not try again the derivatives that a like prover has left open."""
-        tried = other._partial_signs.items()
-        self._partial_signs |= {key: sign for key, sign in tried if sign is Sign.AMBIGUOUS}
-
     def sign(self, expr: Expr) -> Sign:
         sign = self._values.get(expr)
         if sign is None:
@@ -161,7 +156,7 @@ class Prover:
             return sharper(sign, composed)
         # A shape that kept several roots would be as hard as the law.
         simple = sum(name in each.symbols for each in roots) < 2
-        if self._by_shape and simple and not self._expansion.hopeless(expr):
+        if self._by_shape and simple:
             shape = shape_of(expr, name, self.sign)
             sign = sharper(sign, _partial_sign_of_shape(shape, value)) if shape else sign
         if settled(sign) or not (expr.op == "+" or self._expansion.worthwhile(expr)):

@@ -186,7 +186,8 @@ class Ring:
             return self.convert(power(base.args[0], mul(base.args[1], exponent)))
         parts = []
         for term in summands(exponent):
-            if term.op == "num":
+            # 1/√D is not made √D/D: expanded, a sum such as (a - b)² + c no longer shows its sign.
+            if term.op == "num" and not (base.op == "+" and term is -HALF):
                 whole = floor(term.value)
                 parts.append(self._power(base, self.convert(base), whole))
                 term = number(term.value - whole)
