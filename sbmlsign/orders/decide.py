@@ -88,8 +88,10 @@ class _Decision:
             self._injective[inside] = False
             if not inside & self.samples.singular and not self._work.spent():
                 questions = questions or Questions(self._problem, inside, (), (), self._work)
+                work = self._work.left
                 with suppress(UnsettledError):
-                    self._injective[inside] = questions.finite and questions.injective()
+                    if questions.finite and questions.injective():
+                        self._injective[inside], self._work.left = True, work
         return self._injective[inside]
 
     def _hopeful(self, place: Place) -> bool:
