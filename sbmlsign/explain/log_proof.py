@@ -11,8 +11,7 @@ from sbmlsign.explain.lemmas import Condition, Lemmas
 from sbmlsign.explain.log_system import LogSystem, exact
 from sbmlsign.explain.proof import WORK, unproved
 from sbmlsign.linear.graph import members
-from sbmlsign.linear.space import Space, UnsettledError
-from sbmlsign.linear.vectors import transpose
+from sbmlsign.linear.space import UnsettledError
 from sbmlsign.orders import points
 from sbmlsign.orders.relations import Relation, Relations
 from sbmlsign.orders.solver import Solver, Work, any_of
@@ -20,7 +19,7 @@ from sbmlsign.signs import LEANING, Sign, covering
 from sbmlsign.table import Cell
 
 #: Z3's steps for one search, and for one question; and the same for what only reads better.
-_STEPS, _SPARE_STEPS = (40_000_000, 5_000_000), (2_000_000, 200_000)
+_STEPS, _SPARE_STEPS = (150_000_000, 15_000_000), (8_000_000, 600_000)
 _COMPARISONS = {(1,): ">", (0,): "=", (0, 1): ">=", (-1, 0): "<=", (-1, 1): "distinct"}
 _MOST_COMPARED = 12
 
@@ -126,12 +125,10 @@ class LogProver:
 
     def _point(self) -> points.Point:
         problem = self._system.problem
-        columns = [flux.stoichiometry for flux in problem.fluxes]
-        space = Space([r for r in transpose(columns, len(problem.species)) if r], len(columns))
-        if space.refute([Sign.UP] * len(columns)):
-            raise UnsettledError
-        near = space.point().tolist() if space.rows else [1.0] * len(columns)
-        if not (point := points.rational_point(problem, points.kernel(problem), near)):
+        near = points.positive_fluxes(problem)
+        if near is None or not (
+            point := points.rational_point(problem, points.kernel(problem), near)
+        ):
             raise UnsettledError
         return point
 

@@ -16,8 +16,9 @@ from sbmlsign.orders.solver import Work
 from sbmlsign.signs import Sign, covering
 from sbmlsign.table import Cell
 
-#: Z3's steps for one model, of those that prove no cell, and for one question.
-WORK, WORK_PER_QUESTION = 2_000_000, 400_000
+#: Z3's steps that may prove nothing: for each input, and the least and the most for one model.
+WORK_PER_INPUT, LEAST_WORK, MOST_WORK = 50_000, 600_000, 2_500_000
+WORK_PER_QUESTION = 400_000
 #: A cell: the position of its input in the problem, and its column.
 Place = tuple[int, int]
 
@@ -39,7 +40,8 @@ def decide(
     deadline: float | None = None,
 ) -> Decided:
     """What the orders prove of the ``wanted`` cells. Whatever runs out of work stays open."""
-    decision = _Decision(problem, stability, Work(WORK, WORK_PER_QUESTION, deadline))
+    steps = min(max(WORK_PER_INPUT * len(problem.inputs), LEAST_WORK), MOST_WORK)
+    decision = _Decision(problem, stability, Work(steps, WORK_PER_QUESTION, deadline))
     if decision.zeros is None or decision.samples.fluxes is None:
         return Decided({}, set(), False)
     decision.fill(wanted)
@@ -50,6 +52,7 @@ def decide(
 class _Decision:
     def __init__(self, problem: LogProblem, stability: bool, work: Work) -> None:
         self._problem, self._stability, self._work = problem, stability, work
+        self._allowed = work.left
         self._graph, self._basis = Graph(problem), points.kernel(problem)
         self.zeros = points.find_zeros(problem, self._basis)
         self._upstream = {o: self._graph.upstream(form) for o, form in problem.outputs.items()}
@@ -128,7 +131,7 @@ class _Decision:
 
     def _sample(self, places: list[Place]) -> None:
         """More samples before these are asked, until they cost as much as all asked in vain."""
-        while self.samples.cost < WORK - self._work.left and not self._work.spent():
+        while self.samples.cost < self._allowed - self._work.left and not self._work.spent():
             if (unproved := self._open - self.cells.keys()).isdisjoint(places):
                 break
             self.samples.add_round(sorted({i for i, _ in unproved}))

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpq_mat, nmod, nmod_mat
 
 from sbmlsign.algebra.expr import Number
+from sbmlsign.linear.space import Space
 from sbmlsign.linear.system import PRIME, SEED
 from sbmlsign.linear.vectors import null_space, transpose
 from sbmlsign.orders.problem import Form, LogProblem, Node
@@ -135,6 +136,15 @@ def find_zeros(problem: LogProblem, basis: Mapping[int, Mapping[int, int]]) -> Z
         [{j for j, x in enumerate(row) if not x} for row in species.transpose().tolist()],
         [{o for o, x in zip(outputs, row, strict=True) if not x} for row in values],
     )
+
+
+def positive_fluxes(problem: LogProblem) -> list[float] | None:
+    """A positive steady flux vector, in floats; None if there is none. Raises UnsettledError."""
+    columns = [flux.stoichiometry for flux in problem.fluxes]
+    space = Space([row for row in transpose(columns, len(problem.species)) if row], len(columns))
+    if space.refute([Sign.UP] * len(columns)):
+        return None
+    return space.point().tolist() if space.rows else [1.0] * len(columns)
 
 
 def rational_point(

@@ -3,16 +3,18 @@
 Samples never prove a sign: they only say which proofs are not worth trying.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sbmlsign.linear.graph import members
+from sbmlsign.linear.space import UnsettledError
 from sbmlsign.linear.system import SEED
 from sbmlsign.orders.graph import Graph
-from sbmlsign.orders.points import Point, Row, linearised, node_weights
+from sbmlsign.orders.points import Point, Row, linearised, node_weights, positive_fluxes
 from sbmlsign.orders.problem import LogProblem
 from sbmlsign.signs import LEANING, Sign
 
@@ -45,7 +47,13 @@ class Samples:
         self.up, self.down, self.plus, self.minus = np.zeros((4, *shape), bool)
         self._positive = self._negative = self.cost = 0
         self.fluxes: list[float] | None = None
-        self.add_round(list(range(len(problem.inputs))))
+        self._centre: Any = 1.0
+        self.add_round(inputs := list(range(len(problem.inputs))))
+        if self.fluxes is None:  # From around one, Newton's method did not get there.
+            with suppress(UnsettledError):
+                self._centre = self.fluxes = positive_fluxes(problem)
+            if self.fluxes:
+                self.add_round(inputs)
 
     @property
     def singular(self) -> int:
@@ -61,7 +69,8 @@ class Samples:
         self.cost += 50_000 + 3 * count * entries
         spreads = np.linspace(*_SPREADS, count)
         spreads[:_MILD] = np.linspace(0.2, _SPREADS[0], _MILD)
-        fluxes, steady = self._steady(self._magnitudes(len(self._problem.fluxes), spreads).T.copy())
+        starts = self._magnitudes(len(self._problem.fluxes), spreads).T * self._centre
+        fluxes, steady = self._steady(np.ascontiguousarray(starts))
         if steady.any():
             self.fluxes = self.fluxes or fluxes[steady][0].tolist()
             # Fluxes are the dear part of a point, so each serves two.
@@ -84,10 +93,9 @@ class Samples:
             steady[:] = (np.abs(net) <= fluxes @ tolerance).all(axis=1)
             if np.count_nonzero(steady) > 0.85 * len(steady):
                 break
-            try:
-                duals = np.linalg.solve((gamma * fluxes[:, None]) @ gamma.T, net[:, :, None])
-            except np.linalg.LinAlgError:
-                break
+            duals = _unless_singular(
+                np.linalg.solve, (gamma * fluxes[:, None]) @ gamma.T, net[:, :, None]
+            )
             step = duals[:, :, 0] @ gamma
             step *= np.maximum(-1, -4 / np.abs(step).max(axis=1, keepdims=True))
             fluxes *= np.exp(step)
@@ -114,10 +122,7 @@ class Samples:
         turnover = np.zeros((count, size, 1))
         turnover[:, self._balanced, 0] = fluxes @ (self._gamma.T != 0)
         gross, pushes = (np.abs(each) + (each != 0) * turnover for each in (matrices, drives))
-        try:
-            inverse = np.linalg.inv(matrices)
-        except np.linalg.LinAlgError:
-            return
+        inverse = _unless_singular(np.linalg.inv, matrices)
         moves = -inverse @ drives
         inverse, sizes = np.abs(inverse), np.abs(moves)
         doubt = _ROUNDING * (gross @ sizes + pushes) + 100 * np.abs(matrices @ moves + drives)
@@ -147,6 +152,16 @@ class Samples:
                 before = [bool(graph.upstream(form) & block) for form in problem.outputs.values()]
                 turns = turns * (1 - 2 * (negative[:, None, None] & np.outer(after, before)))
         return turns
+
+
+def _unless_singular(solver: Callable[..., Floats], matrices: Floats, *sides: Floats) -> Floats:
+    """One singular matrix would fail them all. It gives NaN instead."""
+    try:
+        return solver(matrices, *sides)
+    except np.linalg.LinAlgError:
+        regular = np.linalg.slogdet(matrices)[0] != 0
+        stand_ins = np.where(regular[:, None, None], matrices, np.eye(matrices.shape[1]))
+        return np.where(regular[:, None, None], solver(stand_ins, *sides), np.nan)
 
 
 def _dense(rows: Sequence[Row], variables: Sequence[int], count: int) -> Floats:

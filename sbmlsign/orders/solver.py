@@ -18,7 +18,7 @@ from sbmlsign.orders.relations import Relation, Relations, Sum
 from sbmlsign.signs import LEANING, STRICT
 
 #: The work of one question to Z3 beside its steps, and of one linear program, in those steps.
-_QUESTION, _PROGRAM = 500, 1_000
+_QUESTION, _PROGRAM = 8_000, 4_000
 _MOST_ROUNDS = 30
 #: On these small systems Z3's plain simplex, trying false first, is twice as fast as its default.
 _OPTIONS = {"ctrl_c": False, "relevancy": 0, "arith.solver": 2, "phase_selection": 0}

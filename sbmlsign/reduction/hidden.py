@@ -45,17 +45,18 @@ def stoichiometric_constants(reduced: ReducedNetwork, known: int) -> tuple[set[s
         inlined[name] = substitute(definition, inlined)
     weights = [[substitute(mul(*fixed), inlined) for fixed, _ in members] for members in shared]
     draw = random.Random(SEED).randrange
-    atoms = dict.fromkeys(atom for row in weights for weight in row for atom in _atoms(weight))
+    in_row = [dict.fromkeys(atom for weight in row for atom in _atoms(weight)) for row in weights]
+    atoms = {atom: None for row in in_row for atom in row}
     generic = {atom: draw(2, 2**20) for atom in atoms}
     own = {atom: value_at(atom, signer.knowledge.values) or x for atom, x in generic.items()}
 
     def rows(values: Mapping[Expr, Number], only: Expr | None = None) -> list[dict[int, int]]:
-        result = []
-        for members, row in zip(shared, weights, strict=True):
-            if only is None or any(only in _atoms(weight) for weight in row):
+        result, parts = [], dict(values)
+        for members, row, inside in zip(shared, weights, in_row, strict=True):
+            if only is None or only in inside:
                 vector: dict[int, Number] = {}
                 for (_, stoichiometry), weight in zip(members, row, strict=True):
-                    value = _value(weight, values)
+                    value = _value(weight, parts)
                     for name, x in stoichiometry.items():
                         vector[place[name]] = vector.get(place[name], 0) + value * x
                 result.append(primitive(vector))
@@ -96,10 +97,12 @@ def _atoms(expr: Expr) -> list[Expr]:
     return [n for n in walk(expr, into=_is_arithmetic) if not _is_arithmetic(n)]
 
 
-def _value(expr: Expr, values: Mapping[Expr, Number]) -> Number:
-    if not _is_arithmetic(expr):
-        return values[expr]
-    args = [_value(arg, values) for arg in expr.args]
-    if expr.op == "^":
-        return Fraction(args[0] or 1) ** int(args[1])
-    return sum(args) if expr.op == "+" else prod(args) if args else expr.value
+def _value(expr: Expr, known: dict[Expr, Number]) -> Number:
+    """``known`` has the values of the atoms, and gains those of the parts."""
+    if expr not in known:
+        args = [_value(arg, known) for arg in expr.args]
+        if expr.op == "^":
+            known[expr] = Fraction(args[0] or 1) ** int(args[1])
+        else:
+            known[expr] = sum(args) if expr.op == "+" else prod(args) if args else expr.value
+    return known[expr]
