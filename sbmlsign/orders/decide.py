@@ -57,7 +57,8 @@ class _Decision:
         self.zeros = points.find_zeros(problem, self._basis)
         self._upstream = {o: self._graph.upstream(form) for o, form in problem.outputs.items()}
         self._place = {o: n for n, o in enumerate(problem.outputs)}
-        self._injective: dict[int, bool] = {}
+        #: The species shown to have one steady value at most, and the sets that were tried.
+        self._unique, self._tried = 0, set[int]()
         #: By the species that an input reaches, and column: whether they cannot move without it.
         self._pinned: dict[tuple[int, int], bool] = {}
         #: The cells that the samples have left so far.
@@ -87,15 +88,15 @@ class _Decision:
 
     def injective(self, inside: int, questions: Questions | None = None) -> bool:
         """Whether these species have one steady state at most, for changes of any size."""
-        if inside not in self._injective:
-            self._injective[inside] = False
-            if not inside & self.samples.singular and not self._work.spent():
-                questions = questions or Questions(self._problem, inside, (), (), self._work)
-                work = self._work.left
-                with suppress(UnsettledError):
-                    if questions.finite and questions.injective():
-                        self._injective[inside], self._work.left = True, work
-        return self._injective[inside]
+        fresh = inside & ~self._unique and inside not in self._tried
+        if fresh and not inside & self.samples.singular and not self._work.spent():
+            self._tried.add(inside)
+            questions = questions or Questions(self._problem, inside, (), (), self._work)
+            work = self._work.left
+            with suppress(UnsettledError):
+                if questions.finite and questions.injective(self._unique):
+                    self._unique, self._work.left = self._unique | inside, work
+        return not inside & ~self._unique
 
     def _hopeful(self, place: Place) -> bool:
         """Whether the samples leave anything to ask about a cell."""

@@ -53,9 +53,13 @@ class Questions:
         """One of these species moves."""
         return any_of(self.solver.compare({j: 1}, "distinct") for j in members(species))
 
-    def injective(self) -> bool:
-        """Whether nothing can move while all inputs are held. Raises UnsettledError."""
-        return self.solver.find([*self.raised(None), self.stirred(self._inside)]) is None
+    def injective(self, known: int) -> bool:
+        """Whether nothing can move while all inputs are held. Raises UnsettledError.
+
+        Of the species ``known`` that has been shown before.
+        """
+        held = [*self.raised(None), *self.still(members(known))]
+        return self.solver.find([*held, self.stirred(self._inside & ~known)]) is None
 
     def signed(self, conditions: Sequence[str], guesses: Mapping[int, int]) -> list[int]:
         """The columns that must have the sign guessed. Raises UnsettledError."""
