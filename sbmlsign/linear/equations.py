@@ -26,6 +26,11 @@ class Equations(NamedTuple):
     fluxes: Rows
     direct: Rows
 
+    def shows_species(self) -> bool:
+        """Whether the outputs are just the species, so that y is ξ."""
+        plain = [{j: 1} for j in range(len(self.matrix))]
+        return list(self.weights) == plain and not any(self.direct) and not any(self.fluxes)
+
     def solve_dense(self, zeros: Callable[[int, int], Any]) -> tuple[Any, Any, Any]:
         """ξ, u and y as FLINT matrices of the kind of ``zeros``, with one column an input.
 
@@ -35,6 +40,8 @@ class Equations(NamedTuple):
         species = dense(zeros, self.matrix, size).solve(dense(zeros, self.sides, size).transpose())
         flux = dense(zeros, self.partials, size) * species
         flux += dense(zeros, self.drives, rates).transpose()
+        if self.shows_species():
+            return species, flux, species
         values = dense(zeros, self.weights, size) * species
         if any(self.direct):
             values += dense(zeros, self.direct, outputs).transpose()
@@ -66,6 +73,8 @@ class Equations(NamedTuple):
         species = factors.solve([total(each) for each in transpose(self.sides, len(self.matrix))])
         drives = transpose(self.drives, len(self.partials))
         flux = [total(drives[k], (each, species)) for k, each in enumerate(self.partials)]
+        if self.shows_species():
+            return species, flux, species
         values = [
             total(direct, (self.weights[o], species), (self.fluxes[o], flux))
             for o, direct in enumerate(transpose(self.direct, len(self.weights)))

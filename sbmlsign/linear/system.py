@@ -9,6 +9,7 @@ that of minus the reduced Jacobian, and so positive at a stable steady state.
 import random
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,12 +38,24 @@ class Solution(NamedTuple):
     outputs: Any
 
 
-class Support(NamedTuple):
-    """Which responses are not zero, by input and quantity."""
+class Support:
+    """Which responses are not zero, by input and quantity. FLINT is slow to list its entries."""
 
-    species: NDArray[np.bool_]
-    rates: NDArray[np.bool_]
-    outputs: NDArray[np.bool_]
+    def __init__(self, species: Any, rates: Any, outputs: Any, inputs: int) -> None:
+        self._species, self._rates, self._outputs, self._inputs = species, rates, outputs, inputs
+
+    @cached_property
+    def species(self) -> NDArray[np.bool_]:
+        return _nonzero(self._species, self._inputs)
+
+    @cached_property
+    def rates(self) -> NDArray[np.bool_]:
+        return _nonzero(self._rates, self._inputs)
+
+    @cached_property
+    def outputs(self) -> NDArray[np.bool_]:
+        same = self._outputs is self._species
+        return self.species if same else _nonzero(self._outputs, self._inputs)
 
 
 class System:
@@ -78,7 +91,7 @@ class System:
     def support(self, inputs: Sequence[Input], weak_as_zero: bool = False) -> Support | None:
         """Where the responses of ``generic`` are not zero."""
         parts = _solved(self.equations(inputs, _random_magnitude(weak_as_zero)), _modular)
-        return parts and Support(*(_nonzero(part, len(inputs)) for part in parts))
+        return parts and Support(*parts, len(inputs))
 
     def solve(
         self, inputs: Sequence[Input], magnitude: Magnitude, zeros: Callable[..., Any] = fmpq_mat

@@ -93,6 +93,7 @@ def recombine(terms: Iterable[Term], whole: Iterable[Expr] = ()) -> list[Term]:
 
 def with_laws(terms: list[Term], change: Callable[[Term], Expr]) -> list[Term]:
     """The terms with other laws, recombined if any differs."""
-    changed = [replace(term, law=change(term)) for term in terms]
-    same = all(new.law is old.law for new, old in zip(changed, terms, strict=True))
-    return terms if same else recombine(changed)
+    pairs = [(term, change(term)) for term in terms]
+    if all(law is term.law for term, law in pairs):
+        return terms
+    return recombine([replace(term, law=law) for term, law in pairs])

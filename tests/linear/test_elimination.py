@@ -61,7 +61,7 @@ def test_a_system_has_one_solution_either_way(seed, fill, monkeypatch):
         return (
             solver.solve(problem.inputs, lambda _: draw(-2, 9)),
             solver.generic(problem.inputs),
-            [each and [flags.tolist() for flags in each] for each in supports],
+            [s and [x.tolist() for x in (s.species, s.rates, s.outputs)] for s in supports],
             solver.kernel(),
         )
 
