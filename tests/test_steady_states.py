@@ -218,3 +218,9 @@ def test_a_model_in_which_every_reaction_stops_is_still_followed():
     # The enzyme E decays, but so slowly that it uses up F first.
     result = analyze(sbml(["E -> ; d*E", "F -> G; k*F*E"], {"d": 1e-3}))
     assert not result._analysis.study.model.terms and subjects(result, "own-state") == ["F"]
+
+
+def test_products_that_only_pile_up_need_no_run_to_see_that_they_stay(monkeypatch):
+    monkeypatch.setattr(witness.Existence, "fate", None)
+    result = analyze(sbml(["A -> B; a*A", "A -> ; b*A", "B <-> D; f*B - r*D"]))
+    assert result.absent == ("A",) and not subjects(result, "own-state")

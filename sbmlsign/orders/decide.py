@@ -125,10 +125,10 @@ class _Decision:
                 try:
                     step(questions, i, [o for o in asked if (i, o) in self._open])
                 except UnsettledError:
-                    unsettled.update((i, o) for o in asked if (i, o) not in self.cells)
+                    unsettled.update((i, o) for o in asked)
                 if len(self.cells) > proved:
                     self._work.left = work
-        return unsettled
+        return unsettled - self.cells.keys()
 
     def _sample(self, places: list[Place]) -> None:
         """More samples before these are asked, until they cost as much as all asked in vain."""
