@@ -2,6 +2,7 @@
 
 import contextlib
 import gzip
+import importlib
 import json
 import statistics
 import time
@@ -51,15 +52,18 @@ def beside_roadrunner(shared: Path) -> None:
     paths = [shared / "biomodels" / f"{name}.xml.gz" for name in sorted(settling)]
     finite_differences(paths[-1], [])  # both sides load their libraries first
     sbmlsign.analyze(paths[-1])
+    importlib.import_module("scipy.integrate")
     ratios, seconds = {}, []
     for path in paths[:-1]:
         start = time.perf_counter()
         result = sbmlsign.analyze(path)
         ours = time.perf_counter() - start
-        if result.status != "analysed":
+        status, inputs = result.status, result.inputs
+        del result  # neither side's time has the freeing of its model
+        if status != "analysed":
             continue
         # A total is moved through the first species in its name.
-        nudged = [n.removeprefix("total:").split("+")[0].replace(".", "_") for n in result.inputs]
+        nudged = [n.removeprefix("total:").split("+")[0].replace(".", "_") for n in inputs]
         with contextlib.suppress(RuntimeError):
             ratios[int(path.name[5:15])] = [x / ours for x in finite_differences(path, nudged)]
             seconds.append(ours)

@@ -224,3 +224,9 @@ def test_products_that_only_pile_up_need_no_run_to_see_that_they_stay(monkeypatc
     monkeypatch.setattr(witness.Existence, "fate", None)
     result = analyze(sbml(["A -> B; a*A", "A -> ; b*A", "B <-> D; f*B - r*D"]))
     assert result.absent == ("A",) and not subjects(result, "own-state")
+
+
+def test_a_refusal_names_the_species_that_piles_up_downstream():
+    # A settles at s/c, and so goes on making B once D is used up.
+    result = analyze(sbml(["D + B -> ; k*D*B", "C -> A; e*C*A", "-> A; s", "A -> B; c*A"]))
+    assert "B" in re.search(r"so (.*) must pile up", result.reason)[1].split(", ")

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, islice
 
 from sbmlsign.algebra.composition import Radicands
-from sbmlsign.algebra.expr import ONE, ZERO, Expr, add, call, rewrite, walk
+from sbmlsign.algebra.expr import HALF, ONE, ZERO, Expr, add, call, rewrite, walk
 from sbmlsign.algebra.positivity import Fact, Numbers, Positivity, settled, sharper
 from sbmlsign.algebra.probe import Probe
 from sbmlsign.algebra.ring import FullError, Ring, TooLargeError
@@ -82,10 +82,22 @@ class Expansion:
         return result or Sign.AMBIGUOUS
 
     def _expanded(self, expr: Expr, facts: Sequence[Fact], nodes: list[Expr]) -> Sign:
+        # Expanded, a divisor such as (a - b)² + c hides its sign, so 1/√D is first kept whole.
+        # But beside other powers of D, only √D/D cancels against them.
+        powers = [node.args for node in nodes if node.op == "^" and node.args[0].op == "+"]
+        whole = {base for base, exponent in powers if exponent is -HALF}
+        sign = self._in_ring(expr, facts, nodes, whole)
+        if whole and not settled(sign):
+            return sharper(sign, self._in_ring(expr, facts, nodes, set()))
+        return sign
+
+    def _in_ring(
+        self, expr: Expr, facts: Sequence[Fact], nodes: list[Expr], whole: set[Expr]
+    ) -> Sign:
         for size in _RING_SIZES:
             if size < len(expr.symbols):
                 continue
-            ring = Ring(size, self._sign)
+            ring = Ring(size, self._sign, whole)
             try:
                 return Positivity(ring, self._numbers).sign(expr, chain(facts, self._bounds(nodes)))
             except FullError:

@@ -3,7 +3,7 @@
 Atoms are treated as independent of one another. That can only lose a sign, never invent one.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from fractions import Fraction
 from functools import cache
 from math import floor
@@ -57,11 +57,14 @@ def _polynomials(size: int) -> tuple[Any, Polynomial, Polynomial, Sequence[Polyn
 
 
 class Ring:
-    """Variable i is ``atoms[i]``, or its negative if that makes it non-negative."""
+    """Variable i is ``atoms[i]``, or its negative if that makes it non-negative.
 
-    def __init__(self, size: int, sign: Callable[[Expr], Sign]) -> None:
+    For a sum D in ``whole``, 1/√D stays so, and does not become √D/D.
+    """
+
+    def __init__(self, size: int, sign: Callable[[Expr], Sign], whole: Container[Expr]) -> None:
         self.context, self.zero, self.one, self.generators = _polynomials(size)
-        self._sign, self._size = sign, size
+        self._sign, self._size, self._whole = sign, size, whole
         self.atoms: list[Expr] = []
         self.signs: list[Sign] = []
         #: The variables that are not surely positive.
@@ -186,8 +189,7 @@ class Ring:
             return self.convert(power(base.args[0], mul(base.args[1], exponent)))
         parts = []
         for term in summands(exponent):
-            # 1/√D is not made √D/D: expanded, a sum such as (a - b)² + c no longer shows its sign.
-            if term.op == "num" and not (base.op == "+" and term is -HALF):
+            if term.op == "num" and not (base in self._whole and term is -HALF):
                 whole = floor(term.value)
                 parts.append(self._power(base, self.convert(base), whole))
                 term = number(term.value - whole)

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
-from sbmlsign.linear.space import Space, UnsettledError, refutes
-from sbmlsign.linear.vectors import transpose
+from sbmlsign.linear.space import FarkasCertificate, Space, UnsettledError, refutes
+from sbmlsign.linear.vectors import combination, transpose
 from sbmlsign.problem import Vector
 from sbmlsign.signs import STRICT, Sign, covering
 
@@ -31,19 +31,38 @@ class Cone:
 
         With each comes the reason: a combination of species that rises as long as it runs.
         """
-        signs, blocked = self._signs.copy(), {}
+        signs = self._signs.copy()
+        proofs: dict[int, FarkasCertificate] = {}
         while any(own in STRICT for own in signs):
             try:
-                row = self._space.rule_out(signs)
+                proof = self._space.rule_out(signs)
             except UnsettledError:
                 break
-            if row is None:
+            if proof is None:
                 break
-            for k in row.coefficients:
-                if signs[k] in STRICT:
-                    blocked[k] = {self._names[i]: x for i, x in sorted(row.multipliers.items())}
-                signs[k] = Sign.ZERO
-        return dict(sorted(blocked.items()))
+            whole = self._with_premises(proof, proofs)
+            for k in proof.coefficients:
+                if signs[k] is not Sign.ZERO:
+                    proofs[k], signs[k] = whole, Sign.ZERO
+        return {
+            k: {self._names[i]: x for i, x in sorted(proofs[k].multipliers.items())}
+            for k in sorted(proofs)
+            if self._signs[k] in STRICT
+        }
+
+    def _with_premises(
+        self, proof: FarkasCertificate, earlier: Mapping[int, FarkasCertificate]
+    ) -> FarkasCertificate:
+        """A combination may rise only once other rates have stopped. Add why those must."""
+        parts = [(1, proof)] + [
+            (abs(x // earlier[k].coefficients[k]), earlier[k])
+            for k, x in proof.coefficients.items()
+            if k in earlier and x * earlier[k].coefficients[k] < 0
+        ]
+        return FarkasCertificate(
+            combination((weight, each.multipliers) for weight, each in parts),
+            combination((weight, each.coefficients) for weight, each in parts),
+        )
 
     def direction(self, k: int) -> Sign:
         """The sign of a rate at steady states."""

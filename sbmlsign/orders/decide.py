@@ -152,6 +152,7 @@ class _Decision:
             self.cells[i, o] = Cell(covering(guesses[o]), "always")
 
     def _guesses(self, i: int, wanted: list[int]) -> Iterator[tuple[int, int]]:
+        """The one sign that the samples show. Where they show none, that at the exact point."""
         for o in wanted:
             up, down = (
                 bool(seen[i, self._place[o]]) for seen in (self.samples.up, self.samples.down)
@@ -160,6 +161,17 @@ class _Decision:
                 yield o, 0
             elif up != down:
                 yield o, 1 if up else -1
+            elif not up and (sign := self._numerator_sign(i, o)):
+                yield o, sign
+
+    def _numerator_sign(self, i: int, o: int) -> int:
+        """At one point in fractions; 0 if there is none."""
+        between, size = self._upstream[o] & self._graph.downstream(i), len(self._problem.species)
+        return (
+            points.numerator_sign(self._exact, [*members(between)], size + i, o)
+            if self._exact
+            else 0
+        )
 
     def _one_numerator(self, i: int, o: int) -> bool:
         return not (self.samples.plus[i, self._place[o]] and self.samples.minus[i, self._place[o]])
@@ -175,12 +187,9 @@ class _Decision:
             held = [*questions.raised(None), *still, questions.stirred(between)]
             pinned = questions.nonzero(held, fresh)
             self._pinned |= {(between, o): o in pinned for o in fresh}
-        left = [o for o in left if self._pinned[between, o]]
-        for o in left if left and self._exact else ():
-            source = len(self._problem.species) + i
-            assert self._exact
-            if value := points.numerator_sign(self._exact, list(members(between)), source, o):
-                self.cells[i, o] = Cell(covering(value), "stable")
+        for o in left:
+            if self._pinned[between, o] and (sign := self._numerator_sign(i, o)):
+                self.cells[i, o] = Cell(covering(sign), "stable")
 
     @cached_property
     def _exact(self) -> points.Linearised | None:

@@ -99,8 +99,10 @@ class Samples:
             step = duals[:, :, 0] @ gamma
             step *= np.maximum(-1, -4 / np.abs(step).max(axis=1, keepdims=True))
             fluxes *= np.exp(step)
-        floor = _STEADY * fluxes.max(axis=1, keepdims=True, initial=0)
-        return fluxes, steady & (fluxes > floor).all(axis=1)
+        sizes = fluxes / self._centre
+        return fluxes, steady & (sizes > _STEADY * sizes.max(axis=1, keepdims=True, initial=0)).all(
+            axis=1
+        )
 
     def _point(self, fluxes: Floats, spreads: Floats) -> Point:
         problem = self._problem

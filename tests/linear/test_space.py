@@ -3,6 +3,7 @@
 import random
 
 from sbmlsign import Sign
+from sbmlsign.linear.cone import Cone
 from sbmlsign.linear.space import Space, refutes
 from sbmlsign.linear.vectors import combination
 
@@ -25,3 +26,19 @@ def test_signs_are_ruled_out_exactly_where_the_solver_refutes_them():
             assert row == proof.coefficients and refutes(row, signs)
         spared[proof is None] += not space.solved
     assert min(spared.values()) > 300
+
+
+def test_the_reason_for_a_blocked_rate_never_falls_under_any_rate():
+    rng, checked = random.Random(1), 0
+    for _ in range(300):
+        rates = [
+            {name: rng.choice((-2, -1, 1)) for name in rng.sample("ABCDE", rng.randint(1, 2))}
+            for _ in range(rng.randint(2, 7))
+        ]
+        signs = rng.choices(SIGNS, k=len(rates))
+        for k, rising in Cone(rates, signs).blocked().items():
+            changes = [sum(x * rising.get(n, 0) for n, x in rate.items()) for rate in rates]
+            assert changes[k] * signs[k].values[0] > 0
+            assert all(x * v >= 0 for x, s in zip(changes, signs, strict=True) for v in s.values)
+            checked += 1
+    assert checked > 200

@@ -64,3 +64,16 @@ def test_the_second_reading_assumes_no_value_that_only_the_first_looked_at():
 def test_the_budget_reaches_the_cells_of_hard_models(entry, cells):
     signs = analyze(biomodel(entry)).to_dict()["signs"]
     assert sum(each.get("by_orders", False) for each in signs) >= cells
+
+
+@pytest.mark.parametrize("links", [3, 5])
+def test_fluxes_of_very_different_sizes_cost_no_proof(links):
+    chain = [f"W{i} -> 1000 W{i + 1}; q{i}*W{i}" for i in range(links)]
+    model = sbml([*LOOP, "-> W0; p", *chain, f"W{links} -> ; q*W{links}"])
+    assert row(analyze(model), "u", "Z") == "+"
+
+
+def test_a_response_that_no_sample_shows_is_still_asked(monkeypatch):
+    monkeypatch.setattr(samples.Samples, "_survey", lambda *_: None)
+    result = analyze(sbml(LOOP))
+    assert [row(result, name, "Z") for name in "uK"] == ["+", "+"]
