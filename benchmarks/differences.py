@@ -1,6 +1,7 @@
 """File to table: our proof beside finite differences in roadrunner at one parameter point."""
 
 import contextlib
+import gc
 import gzip
 import importlib
 import json
@@ -25,12 +26,18 @@ def promoted(path: Path) -> str:
     return str(document.toSBML())
 
 
+def _fresh_clock() -> float:
+    """A full collection takes longer than most models, and would fall to one of them by chance."""
+    gc.collect()
+    return time.perf_counter()
+
+
 def finite_differences(path: Path, nudged: list[str]) -> tuple[float, float]:
     """The seconds for a table by forward differences, and by central ones.
 
     Each point is one long simulation. Nothing checks that it settles, or tells a zero from noise.
     """
-    start = time.perf_counter()
+    start = _fresh_clock()
     runner = roadrunner.RoadRunner(promoted(path))
     runner.integrator.relative_tolerance = 1e-10
     runner.simulate(0, HORIZON, 2)
@@ -55,7 +62,7 @@ def beside_roadrunner(shared: Path) -> None:
     importlib.import_module("scipy.integrate")
     ratios, seconds = {}, []
     for path in paths[:-1]:
-        start = time.perf_counter()
+        start = _fresh_clock()
         result = sbmlsign.analyze(path)
         ours = time.perf_counter() - start
         status, inputs = result.status, result.inputs
