@@ -16,8 +16,8 @@ from sbmlsign.orders.solver import Work
 from sbmlsign.signs import Sign, covering
 from sbmlsign.table import Cell
 
-#: Z3's steps that may prove nothing: for each input, and the least and the most for one model.
-WORK_PER_INPUT, LEAST_WORK, MOST_WORK = 50_000, 600_000, 2_500_000
+#: Z3's steps that may prove nothing: for each open cell, and the least and the most for one model.
+WORK_PER_CELL, LEAST_WORK, MOST_WORK = 10_000, 1_000_000, 3_000_000
 WORK_PER_QUESTION = 400_000
 #: A cell: the position of its input in the problem, and its column.
 Place = tuple[int, int]
@@ -40,7 +40,7 @@ def decide(
     deadline: float | None = None,
 ) -> Decided:
     """What the orders prove of the ``wanted`` cells. Whatever runs out of work stays open."""
-    steps = min(max(WORK_PER_INPUT * len(problem.inputs), LEAST_WORK), MOST_WORK)
+    steps = min(max(WORK_PER_CELL * len(wanted), LEAST_WORK), MOST_WORK)
     decision = _Decision(problem, stability, Work(steps, WORK_PER_QUESTION, deadline))
     if decision.zeros is None or decision.samples.fluxes is None:
         return Decided({}, set(), False)
