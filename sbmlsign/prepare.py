@@ -73,9 +73,8 @@ def _verdict(
             options = choice.options[:_MOST_OFFERS]
             continue
         except NotApplicableError as refusal:
-            return _refused(network, refusal, refusal.findings or findings)._replace(
-                options=options
-            )
+            refused = _refused(network, refusal, refusal.findings or findings)
+            return refused._replace(options=options)
         loose = tuple(study.table.species[j] for j in System(study.problems[0]).kernel())
         if loose or not reduction.coincidences:
             return vetting.vet(study, loose, request.absent, fate, deadline)

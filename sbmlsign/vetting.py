@@ -76,8 +76,9 @@ def vet(
 
 def advised(verdict: Verdict, absent: str | None) -> Study:
     """A refused study, with what to do. ``--absent`` is known to work for ``absent``."""
-    reason, zero = verdict.study.table.reason or "", verdict.zero()
+    reason = verdict.study.table.reason or ""
     if verdict.loose:
+        zero = verdict.zero()
         reason += f"; at the model's own values {listing(zero)} dies out" * bool(zero)
         reason += ". Give one of them a source and a loss of its own, or make it a boundary species"
     if absent:

@@ -126,9 +126,10 @@ class LogProver:
     def _point(self) -> points.Point:
         problem = self._system.problem
         near = points.positive_fluxes(problem)
-        if near is None or not (
-            point := points.rational_point(problem, points.kernel(problem), near)
-        ):
+        point = (
+            None if near is None else points.rational_point(problem, points.kernel(problem), near)
+        )
+        if point is None:
             raise UnsettledError
         return point
 

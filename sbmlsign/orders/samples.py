@@ -100,9 +100,8 @@ class Samples:
             step *= np.maximum(-1, -4 / np.abs(step).max(axis=1, keepdims=True))
             fluxes *= np.exp(step)
         sizes = fluxes / self._centre
-        return fluxes, steady & (sizes > _STEADY * sizes.max(axis=1, keepdims=True, initial=0)).all(
-            axis=1
-        )
+        floor = _STEADY * sizes.max(axis=1, keepdims=True, initial=0)
+        return fluxes, steady & (sizes > floor).all(axis=1)
 
     def _point(self, fluxes: Floats, spreads: Floats) -> Point:
         problem = self._problem
