@@ -12,7 +12,7 @@ from sbmlsign.findings import Finding
 from sbmlsign.knowledge import joined, own_value_findings
 from sbmlsign.linear.system import System
 from sbmlsign.network import Network
-from sbmlsign.numerics.trajectory import PATIENCE, Dynamics
+from sbmlsign.numerics.trajectory import PATIENCE, Dynamics, Fate
 from sbmlsign.reduced import ReducedModel
 from sbmlsign.reduction.checks import violations
 from sbmlsign.reduction.extinction import OpenChoiceError
@@ -26,22 +26,25 @@ from sbmlsign.vetting import Verdict
 
 #: For so many species it is tried whether ``--absent`` would lift a refusal.
 _MOST_OFFERS = 3
+#: How a network's run ends, by the species watched. No premise changes that.
+_Fates = dict[frozenset[str], Fate]
 
 
 def prepare(network: Network, request: Request, deadline: float | None = None) -> Study:
     """The study of a network. A refusal is its status; only a bad request raises UsageError."""
-    first = verdict = _verdict(network, request, Premises(), deadline)
+    fates: _Fates = {}
+    first = verdict = _verdict(network, request, Premises(), fates, deadline)
     extinct: tuple[str, ...] = ()
     while not verdict.study.table.witness and verdict.zero():
         extinct += verdict.zero()
-        verdict = _verdict(network, request, Premises(extinct=extinct), deadline)
+        verdict = _verdict(network, request, Premises(extinct=extinct), fates, deadline)
     if not verdict.study.table.witness:
         verdict = first
 
     def analysable(absent: Sequence[str]) -> bool:
         trial = Request(frozenset(), absent=(*request.absent, *absent), assume=request.assume)
         premises = Premises(extinct=() if verdict is first else extinct)
-        return bool(_verdict(network, trial, premises, deadline).study.table.witness)
+        return bool(_verdict(network, trial, premises, fates, deadline).study.table.witness)
 
     if verdict.study.model and (request.own_directions or request.assume):
         verdict = verdict._replace(study=_directed(verdict.study, request, deadline))
@@ -54,7 +57,7 @@ def prepare(network: Network, request: Request, deadline: float | None = None) -
 
 
 def _verdict(
-    network: Network, request: Request, premises: Premises, deadline: float | None
+    network: Network, request: Request, premises: Premises, fates: _Fates, deadline: float | None
 ) -> Verdict:
     """Each round but the last adds a premise that the one before it was found to need."""
     options: Sequence[str] = ()
@@ -66,7 +69,9 @@ def _verdict(
             findings = reduction.model.findings
             study = _signed(network, reduction.model, request, deadline)
         except OpenChoiceError as choice:
-            fate = Dynamics(choice.run, choice.species).fate(PATIENCE, deadline=deadline)
+            if (watched := frozenset(choice.species)) not in fates:
+                fates[watched] = Dynamics(choice.run, watched).fate(PATIENCE, deadline=deadline)
+            fate = fates[watched]
             if premises.own_zeros or fate.growing or not fate.dwindling:
                 return _refused(network, vetting.unchosen(choice, fate), choice.findings)
             premises = replace(premises, own_zeros=frozenset(fate.dwindling))
